@@ -27,7 +27,7 @@ lab: warmup ## Open the book in JupyterLab
 	$(RUN) jupyterlab --notebook-dir=book --LabApp.default_url=/lab/tree/00-start-here.ipynb $(ARGS)
 
 test: warmup ## Run the tests, the docstrings' examples and every notebook
-	$(RUN) pytest -n auto --dist loadscope --nbval-lax --nbval-current-env book tests fahp_lib website $(ARGS)
+	$(RUN) pytest -n auto --dist loadscope --nbval-lax --nbval-current-env book tests fahp_lib fahp_exercises website $(ARGS)
 
 lint: $(READY) ## Check style, formatting and types
 	$(RUN) ruff check .

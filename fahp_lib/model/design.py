@@ -172,6 +172,16 @@ class Design:
         return self.rate / self.power.total if self.rate > 0 else 0.0
 
     @property
+    def chains_on(self) -> int:
+        """r, the RF chains that feed at least one antenna."""
+        return int(self.connections.any(axis=0).sum())
+
+    @property
+    def antennas_on(self) -> int:
+        """How many antennas have at least one connection."""
+        return int(self.connections.any(axis=1).sum())
+
+    @property
     def converged(self) -> bool:
         """Whether the solver finished, rather than being stopped; see `stop_reason`."""
         return self.stop_reason == "converged"
@@ -197,8 +207,8 @@ class Design:
             ("energy efficiency", f"{self.energy_efficiency:.4g} bit/s/Hz/W"),
             ("rate", f"{self.rate:.4g} bit/s/Hz"),
             ("power", f"{self.power.total:.4g} W ({self.radiated_power:.3g} W radiated)"),
-            ("RF chains on", f"{D.any(axis=0).sum()} of {D.shape[1]}"),
-            ("antennas on", f"{D.any(axis=1).sum()} of {D.shape[0]}"),
+            ("RF chains on", f"{self.chains_on} of {D.shape[1]}"),
+            ("antennas on", f"{self.antennas_on} of {D.shape[0]}"),
             ("connections on", f"{D.sum()}"),
             ("stopped", self.stop_reason),
         ]

@@ -5,7 +5,7 @@ combination is drawn, so keep the lists short. A control with none waits for "Ru
 """
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, NamedTuple
 
 LAST = -1  # a Player's value at its final step, however many steps there are
@@ -151,3 +151,20 @@ class Upload:
 
 
 Control = Slider | Choice | Player | Grid | Text | Upload
+
+
+def starting_at(control: Control, value: Any) -> Control:
+    """The control with `value` as its default. The earlier default stays among its frames.
+
+    >>> starting_at(Slider("antennas", (8, 16), 8), 12).values
+    (8, 12, 16)
+    """
+    if isinstance(control, Upload):
+        return replace(control, default=value)
+    frames = (*control.frames, control.default)
+    if isinstance(control, Slider | Choice):
+        (value,) = _plain([value])
+    if isinstance(control, Slider) and isinstance(value, int | float):
+        values = control.values if value in control.values else sorted([*control.values, value])
+        return replace(control, values=values, default=values[values.index(value)], frames=frames)
+    return replace(control, default=value, frames=frames)

@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import matplotlib as mpl
@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 from PIL import Image
 
-from fahp_lib.demos.engine.controls import Control
+from fahp_lib.demos.engine.controls import Control, starting_at
 from fahp_lib.plots.style import RC, WIDTH
 
 
@@ -86,12 +86,21 @@ class Demo:
         """Where each control starts."""
         return {name: control.default for name, control in self.controls.items()}
 
-    def render(self, **parameters: Any) -> Frame:
-        """Draw the picture. Parameters that are not given take their defaults."""
+    def _check_names(self, parameters: Mapping[str, Any]) -> None:
         if unknown := parameters.keys() - self.controls.keys():
             raise TypeError(
                 f"this demo has no control {min(unknown)!r}; it has {', '.join(self.controls)}"
             )
+
+    def starting_at(self, **start: Any) -> "Demo":
+        """The same demo with other defaults. A slider gains a stop for a value that it lacks."""
+        self._check_names(start)
+        moved = {name: starting_at(self.controls[name], value) for name, value in start.items()}
+        return replace(self, controls={**self.controls, **moved})
+
+    def render(self, **parameters: Any) -> Frame:
+        """Draw the picture. Parameters that are not given take their defaults."""
+        self._check_names(parameters)
         with mpl.rc_context(RC):
             figure = Figure(figsize=(WIDTH, self.height), dpi=self.dpi)
             canvas = FigureCanvasAgg(figure)

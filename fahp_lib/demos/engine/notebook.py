@@ -10,9 +10,10 @@ WIDGET = "application/vnd.jupyter.widget-view+json"
 _INSTALL = "install fahp-lib with its lab extra"
 
 
-def show(demo: Demo) -> None:
+def show(demo: Demo, /, **start: Any) -> None:
     """Display a demo with its controls. Each move of one calls the demo's function again.
 
+    `start` says where controls begin, as in ``show(settling, n_tx=32)``.
     The output also holds the first picture and its readout, for a viewer that has no widgets.
 
     >>> from fahp_lib.demos import Slider, demo
@@ -29,6 +30,7 @@ def show(demo: Demo) -> None:
         raise ImportError(f"show needs a notebook: {_INSTALL}, or use demo.render().image")
     from IPython.display import display
 
+    demo = demo.starting_at(**start)
     bundle: dict[str, Any] = {}
     if find_spec("ipywidgets"):
         from fahp_lib.demos.engine.panel import Panel

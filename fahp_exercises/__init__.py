@@ -1,0 +1,7 @@
+"""What the book's chapters need besides the library: checks, folded solutions, and each other."""
+
+from fahp_exercises.checking import check
+from fahp_exercises.earlier import from_chapter
+from fahp_exercises.solutions import solution
+
+__all__ = ["check", "from_chapter", "solution"]

@@ -1,0 +1,1 @@
+collect_ignore_glob = ["*.ipynb"]  # test_chapters.py runs them
