@@ -45,14 +45,14 @@ def from_chapter(chapter: int, name: str) -> Any:
     originals = sorted(book_folder().glob(f"{chapter:0>2}-*.ipynb"))
     if not originals:
         raise ValueError(f"the book has no chapter {chapter!r}")
-    own = Path(originals[0].name)
+    own = Path.cwd() / originals[0].name
     for path in [own, originals[0]] if own.exists() else originals[:1]:
         found = list(_statements(path, name))
         *wanted, _ = needed([statement for _, statement in found] + ast.parse(name).body)
         if not wanted:
             continue
         if path != own and own.exists():
-            print(f"Your {own} does not define {name}, so this is the book's.")
+            print(f"Your {own.name} does not define {name}, so this is the book's.")
         names: dict[str, Any] = {"__name__": f"chapter_{chapter}"}
         for place, statement in (found[n] for n in wanted):
             exec(compile(ast.Module([statement], []), place, "exec"), names)

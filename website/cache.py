@@ -8,17 +8,21 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+import fahp_exercises
 import fahp_lib
 from fahp_lib.atomic import atomic_write
+from fahp_lib.cli.lab import book_folder
 
 LIBRARY = Path(fahp_lib.__file__).parent
+# All that a notebook can depend on. It reads other chapters through `from_chapter`.
+_SOURCES = (LIBRARY, Path(fahp_exercises.__file__).parent, book_folder())
 _TOOLS = ("numpy", "scipy", "numba", "matplotlib", "pillow")
 
 # Code to run before and after a computation, in its process, and learn which files it used.
 WATCH = """import json as _json, sys as _sys
 _opened = set()
 _sys.addaudithook(lambda event, args: event == "open" and _opened.add(str(args[0])))"""
-REPORT = """_modules = [m for name, m in _sys.modules.items() if name.startswith("fahp_lib")]
+REPORT = """_modules = [m for name, m in _sys.modules.items() if name.startswith("fahp_")]
 print(_json.dumps([*_opened, *(module.__file__ for module in _modules)]))"""
 
 
@@ -35,12 +39,13 @@ def library_files(library: Path = LIBRARY) -> list[Path]:
 
 
 class Cache:
-    """An entry lasts until its key changes, or a file of the library that it used does."""
+    """An entry lasts until its key changes, or one of the project's files that it used does."""
 
-    def __init__(self, folder: Path, library: Path = LIBRARY) -> None:
+    def __init__(self, folder: Path, *sources: Path) -> None:
         self.folder = folder
         folder.mkdir(parents=True, exist_ok=True)
-        self.files = {str(path): digest(path.read_bytes()) for path in library_files(library)}
+        paths = (path for source in sources or _SOURCES for path in library_files(source))
+        self.files = {str(path): digest(path.read_bytes()) for path in paths}
         self.setting = [sys.version, *map(version, _TOOLS)]
 
     def get(self, name: str, key: Any, compute: Callable[[], tuple[Any, list[str]]]) -> Any:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from nbformat import NotebookNode
 
+from fahp_exercises.solutions import FAILED
 from fahp_lib.demos.engine.notebook import WIDGET
 
 
@@ -15,8 +16,12 @@ def alt_text(cell: NotebookNode) -> str:
 def faults(cell: NotebookNode) -> Iterator[str]:
     """What is wrong with an executed cell."""
     outputs = cell.get("outputs", [])
-    if outputs and {"solution", "check"} & set(cell.metadata.get("tags", [])):
-        yield "a solution or a check must print and draw nothing, as JupyterLab would show it"
+    if "solution" in cell.metadata.get("tags", []):
+        results = [output.get("data", {}) for output in outputs]
+        if len(results) != 1 or not results[0].get("text/html", "").startswith("<details>"):
+            yield "a solution must keep its output in the fold that @solution makes"
+        elif FAILED in results[0]["text/plain"]:
+            yield f"a solution failed: {results[0]['text/plain']}"
     for data in (output.get("data", {}) for output in outputs):
         if "image/png" in data and WIDGET not in data and not alt_text(cell):
             yield "a figure needs alternative text, in the cell's metadata under mystnb.image.alt"

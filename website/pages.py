@@ -26,6 +26,7 @@ from website.recipes import recipes
 from website.solutions import fold_solutions, gather_solutions
 
 _LOG = logging.getLogger(__name__)
+_NEEDS_A_KERNEL = {"starter", "interact"}  # tags of cells whose output means nothing on a page
 
 
 def notebooks(env: BuildEnvironment) -> dict[str, Path]:
@@ -78,9 +79,12 @@ class Pages:
         for cell in notebook.cells:
             for fault in faults(cell):
                 _LOG.warning("%s:\n%s", fault, cell.source, location=name)
+            if _NEEDS_A_KERNEL & set(cell.metadata.get("tags", [])):
+                cell.outputs = []
             demos = [self.demos[recipe] for home, recipe in shown if home is cell]
             cells += [cell, *self._illustrate(name, cell, demos, pictures)]
-        notebook.cells = fold_solutions(cells) if self.web else gather_solutions(cells)
+        cells = fold_solutions(cells, pictures, self.web)
+        notebook.cells = cells if self.web else gather_solutions(cells)
         source[0] = nbformat.writes(notebook)
 
     def _illustrate(

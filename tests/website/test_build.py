@@ -27,13 +27,20 @@ By (1.1), but not (9.9) or `(1.1)`, see [below](page.ipynb#Yu-2016).
 
 ## Yu 2016
 
-**Exercise 1.1** (code, easy). Add.
+**Exercise 1.1** (code, easy). Add."""
 
-<details><summary>Solution</summary>
+ANSWER = """<details><summary>Solution</summary>
 
 It is $2$.
 
 </details>"""
+
+WORKED = """# Solution to Exercise 1.1
+@solution
+def worked():
+    print("sum", 1 + 1)
+    plt.plot([0, 1])"""
+SET_UP = "import matplotlib.pyplot as plt\nfrom fahp_exercises import solution"
 
 DEMO = """from fahp_lib.demos import Slider, demo, show
 
@@ -62,9 +69,10 @@ def book(tmp_path_factory):
     shutil.copytree(ROOT / "website", folder / "website")
     (folder / "_toc.yml").write_text("format: jb-book\nroot: index\nchapters:\n- file: page\n")
     (folder / "index.md").write_text("# Front\n")
-    solution = new_code_cell("# Solution to Exercise 1.1\nassert 1 + 1 == 2")
-    solution.metadata.tags = ["hide-cell", "solution"]
-    write(folder, new_markdown_cell(PROSE), solution, new_code_cell(DEMO))
+    starter = new_code_cell(f"{SET_UP}\nprint('no', 'answer')", metadata={"tags": ["starter"]})
+    solution = new_code_cell(WORKED, metadata={"tags": ["hide-cell", "solution"]})
+    prose, answer = new_markdown_cell(PROSE), new_markdown_cell(ANSWER)
+    write(folder, prose, starter, answer, solution, new_code_cell(DEMO))
     return folder
 
 
@@ -82,14 +90,16 @@ def test_a_demo_defined_in_a_notebook_gets_its_frames(book, page):
     assert page.select_one(".demo figcaption").text == "A <b> & 5% line_."
 
 
-def test_plain_markdown_gets_links_boxes_and_one_fold(page):
+def test_plain_markdown_gets_links_boxes_and_one_fold(book, page):
     links = {link.text: link["href"] for link in page.select("article p a")}
     assert links == {"(1.1)": "#equation-1-1", "below": "#yu-2016"}
     assert all(page.select_one(target) for target in links.values())
     assert "split" not in page.select_one("div.math").text
     assert "Which way?" in page.select_one(".predict").text
-    (fold,) = page.select("article details")
-    assert "It is" in fold.text and "assert 1 + 1 == 2" in fold.text
+    (fold,) = (fold for fold in page.select("article details") if fold.summary.text == "Solution")
+    assert "It is" in fold.text and "1 + 1" in fold.text and "sum 2" in fold.text
+    assert (book / "_build/html" / fold.img["src"]).exists()
+    assert "@solution" not in page.article.text and "no answer" not in page.article.text
 
 
 def test_a_repository_brings_launch_buttons_and_notebooks_that_install_the_library(book, page):
@@ -106,15 +116,18 @@ def test_print_has_a_captioned_still_and_the_solutions_last(book):
     tex = (book / "_build/latex/book.tex").read_text("utf-8")
     assert r"\& 5\% line\_." in tex and "shown at x: 4." in tex
     assert tex.index(r"\sphinxincludegraphics") < tex.index("Solution to Exercise 1.1")
+    assert tex.rindex(r"\sphinxincludegraphics") > tex.index("Solution to Exercise 1.1")
     assert r"P_{\max}" in tex and r"\end{aligned} }\tag{1.1}" in tex
 
 
-def test_a_figure_with_no_description_or_a_solution_that_prints_fails_the_build(book, tmp_path):
+def test_a_figure_with_no_description_or_a_faulty_solution_fails_the_build(book, tmp_path):
     shutil.copytree(book, tmp_path, dirs_exist_ok=True, ignore=shutil.ignore_patterns("_build"))
     figure = new_code_cell("from PIL import Image\nImage.new('RGB', (2, 2))")
     solution = new_code_cell("print(2)", metadata={"tags": ["solution"]})
-    write(tmp_path, new_markdown_cell("# A page"), figure, solution)
+    broken = new_code_cell(f"{SET_UP}\n{WORKED} / 0", metadata={"tags": ["solution"]})
+    write(tmp_path, new_markdown_cell("# A page"), figure, solution, broken)
     done = build(tmp_path, "html", BOOK_REPOSITORY_URL="")
     assert done.returncode
-    assert "needs alternative text" in done.stderr and "print and draw nothing" in done.stderr
+    assert "needs alternative text" in done.stderr and "output in the fold" in done.stderr
+    assert "a solution failed" in done.stderr
     assert "mybinder" not in (tmp_path / "_build/html/page.html").read_text("utf-8")
