@@ -8,7 +8,8 @@
 >>> line.render(slope=3).readout.text
 'The slope is 3.'
 
-In a notebook, ``show(line)`` then gives the picture and its slider.
+In a notebook, ``show(line)`` then gives the picture and its slider, and ``line.save("line.svg")``
+writes the picture to a file. ``edit`` puts the code of one of the book's demos into a new cell.
 """
 
 from fahp_lib.demos.engine.controls import (
@@ -23,7 +24,7 @@ from fahp_lib.demos.engine.controls import (
     seed_slider,
 )
 from fahp_lib.demos.engine.core import Demo, Readout, demo
-from fahp_lib.demos.engine.notebook import show
+from fahp_lib.demos.engine.notebook import edit, show
 
 __all__ = [
     "LAST",
@@ -37,6 +38,7 @@ __all__ = [
     "Text",
     "Upload",
     "demo",
+    "edit",
     "seed_slider",
     "show",
 ]

@@ -16,6 +16,7 @@ from fahp_lib.model.design import Connection
 from fahp_lib.plots.style import INK, PALE, chain_color
 
 _NUMBERED = 16  # up to this many antennas or chains, each carries its number
+GRID_IDS = {False: "connections", True: "connections-across"}  # how a demo finds a grid to click
 
 
 def draw_wiring(ax: Axes, connections: ArrayLike, *, switches: bool = True) -> None:
@@ -70,7 +71,8 @@ def draw_connections(
     picture = picture.swapaxes(0, 1) if across else picture
     rows, columns = picture.shape[:2]
     edges = np.arange(columns + 1) - 0.5, np.arange(rows + 1) - 0.5
-    ax.pcolormesh(*edges, picture, edgecolors="white", linewidth=min(1.5, 40 / len(D)))
+    mesh = ax.pcolormesh(*edges, picture, edgecolors="white", linewidth=min(1.5, 40 / len(D)))
+    mesh.set_gid(GRID_IDS[across])
     for cell in added:
         x, y = cell[::way]
         ax.add_patch(Rectangle((x - 0.5, y - 0.5), 1, 1, fill=False, edgecolor=INK, linewidth=2))

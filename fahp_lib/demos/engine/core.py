@@ -3,16 +3,22 @@
 import io
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from os import PathLike
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 from PIL import Image
 
 from fahp_lib.demos.engine.controls import Control, starting_at
+from fahp_lib.demos.engine.layout import GridBox, find_grid, margins, needs_more_room
 from fahp_lib.plots.style import RC, WIDTH
+
+_EXPORT: dict[Any, Any] = {"savefig.dpi": 220, "pdf.fonttype": 42}  # journals refuse Type 3 fonts
 
 
 @dataclass(frozen=True)
@@ -29,6 +35,8 @@ class Readout:
         For a `Grid`: 0 where a connection is off, 1 where it is on, 2 where it is selected.
     steps : int, optional
         For a `Player`: how many steps there are.
+    grid : GridBox, optional
+        Where the picture shows `cells`. `Demo.render` fills this in.
 
     Examples
     --------
@@ -40,6 +48,7 @@ class Readout:
     numbers: Mapping[str, float] = field(default_factory=dict)
     cells: ArrayLike | None = None
     steps: int | None = None
+    grid: GridBox | None = field(default=None, compare=False, repr=False)
 
 
 class Frame(NamedTuple):
@@ -82,6 +91,11 @@ class Demo:
                     raise ValueError(f"{name} is reset by {other!r}, which is not a control")
 
     @property
+    def name(self) -> str:
+        """The name of the demo's function."""
+        return getattr(self.draw, "__name__", "demo")
+
+    @property
     def defaults(self) -> dict[str, Any]:
         """Where each control starts."""
         return {name: control.default for name, control in self.controls.items()}
@@ -98,16 +112,36 @@ class Demo:
         moved = {name: starting_at(self.controls[name], value) for name, value in start.items()}
         return replace(self, controls={**self.controls, **moved})
 
-    def render(self, **parameters: Any) -> Frame:
-        """Draw the picture. Parameters that are not given take their defaults."""
+    def _figure(self, parameters: Mapping[str, Any]) -> tuple[Figure, Readout]:
         self._check_names(parameters)
-        with mpl.rc_context(RC):
-            figure = Figure(figsize=(WIDTH, self.height), dpi=self.dpi)
-            canvas = FigureCanvasAgg(figure)
-            said = self.draw(figure, **(self.defaults | parameters))
-            pixels, size = canvas.print_to_buffer()
+        figure = Figure((WIDTH, self.height), self.dpi, subplotpars=margins(self.height))
+        canvas = FigureCanvasAgg(figure)
+        said = self.draw(figure, **{**self.defaults, **parameters})
+        canvas.draw()
+        if needs_more_room(figure):
+            figure.tight_layout()
+            canvas.draw()
         readout = said if isinstance(said, Readout) else Readout(said or "")
-        return Frame(Image.frombytes("RGBA", size, pixels).convert("RGB"), readout)
+        if readout.cells is not None:
+            readout = replace(readout, grid=find_grid(figure, np.shape(readout.cells)))
+        return figure, readout
+
+    def render(self, /, **parameters: Any) -> Frame:
+        """Draw the picture. Parameters that are not given take their defaults."""
+        with mpl.rc_context(RC):
+            figure, readout = self._figure(parameters)
+        pixels = np.asarray(figure.canvas.buffer_rgba())  # type: ignore[attr-defined]
+        return Frame(Image.fromarray(pixels).convert("RGB"), readout)
+
+    def save(self, path: str | PathLike[str], /, **parameters: Any) -> None:
+        """Write the picture to an SVG, PDF or PNG file. `parameters` are as for `render`."""
+        kind = Path(path).suffix.lower()[1:]
+        if kind not in ("svg", "pdf", "png"):
+            raise ValueError(f"a demo is saved as .svg, .pdf or .png, got {str(path)!r}")
+        stream = io.BytesIO()  # so that a failure to draw leaves no file
+        with mpl.rc_context(RC | _EXPORT):
+            self._figure(parameters)[0].savefig(stream, format=kind)
+        Path(path).write_bytes(stream.getvalue())
 
 
 def demo(caption: str, /, *, height: float = 3.4, **controls: Control) -> Callable[[Draw], Demo]:

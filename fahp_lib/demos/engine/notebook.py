@@ -1,10 +1,12 @@
-"""The one call that puts a demo into a notebook."""
+"""The calls that put a demo, or its code, into a notebook."""
 
+import sys
 from base64 import b64encode
 from importlib.util import find_spec
 from typing import Any
 
 from fahp_lib.demos.engine.core import Demo
+from fahp_lib.demos.engine.source import source
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
 _INSTALL = "install fahp-lib with its lab extra"
@@ -44,3 +46,27 @@ def show(demo: Demo, /, **start: Any) -> None:
     bundle["text/plain"] = frame.readout.text
     bundle["image/png"] = b64encode(frame.png).decode()
     display(bundle, raw=True, metadata={"image/png": {"alt": demo.caption}})
+
+
+def edit(demo: Demo, /, **start: Any) -> None:
+    """Put a demo's code into a new cell below this one, to change and run.
+
+    The cell ends by showing the demo, with `start` as for `show`. Where no cell can be made, as in
+    a script or on Colab, the code is printed.
+
+    >>> from fahp_lib.demos.settling import settling
+    >>> edit(settling, n_tx=8)  # doctest: +ELLIPSIS
+    import ...
+    def settling(...
+    show(settling, n_tx=8)
+    """
+    if not isinstance(demo, Demo):
+        raise TypeError(f"edit needs a function decorated with @demo(...), got {demo!r}")
+    code = source(demo.starting_at(**start))
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    if code is None:
+        print(f"{demo.name} comes from your own code: change its definition, and run that again.")
+    elif shell is None or "google.colab" in sys.modules:
+        print(code)
+    else:
+        shell.set_next_input(code)
