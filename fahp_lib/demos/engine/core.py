@@ -1,7 +1,9 @@
 """A demo: a pure function from parameters to a picture."""
 
+import gc
 import io
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
@@ -16,6 +18,7 @@ from PIL import Image
 
 from fahp_lib.demos.engine.controls import Control, starting_at
 from fahp_lib.demos.engine.layout import GridBox, find_grid, margins, needs_more_room
+from fahp_lib.demos.engine.lettering import StampingRenderer
 from fahp_lib.plots.style import RC, WIDTH
 
 _EXPORT: dict[Any, Any] = {"savefig.dpi": 220, "pdf.fonttype": 42}  # journals refuse Type 3 fonts
@@ -65,6 +68,28 @@ class Frame(NamedTuple):
         return stream.getvalue()
 
 
+def _image(figure: Figure) -> Image.Image:
+    renderer = StampingRenderer(*figure.canvas.get_width_height(), figure.dpi)
+    figure.draw(renderer)
+    return Image.fromarray(np.asarray(renderer.buffer_rgba())).convert("RGB")
+
+
+@contextmanager
+def collection_paused() -> Iterator[None]:
+    """Hold Python's garbage collector until a figure has been drawn and dropped.
+
+    A figure that is alive during a collection counts as long-lived, and every few of those set off
+    a search of all the kernel's objects, which takes longer than drawing does.
+    """
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
 Draw = Callable[..., Readout | str | None]
 
 
@@ -112,26 +137,24 @@ class Demo:
         moved = {name: starting_at(self.controls[name], value) for name, value in start.items()}
         return replace(self, controls={**self.controls, **moved})
 
-    def _figure(self, parameters: Mapping[str, Any]) -> tuple[Figure, Readout]:
+    def _drawn(self, parameters: Mapping[str, Any]) -> tuple[Figure, Frame]:
         self._check_names(parameters)
         figure = Figure((WIDTH, self.height), self.dpi, subplotpars=margins(self.height))
-        canvas = FigureCanvasAgg(figure)
+        FigureCanvasAgg(figure)
         said = self.draw(figure, **{**self.defaults, **parameters})
-        canvas.draw()
+        image = _image(figure)
         if needs_more_room(figure):
             figure.tight_layout()
-            canvas.draw()
+            image = _image(figure)
         readout = said if isinstance(said, Readout) else Readout(said or "")
         if readout.cells is not None:
             readout = replace(readout, grid=find_grid(figure, np.shape(readout.cells)))
-        return figure, readout
+        return figure, Frame(image, readout)
 
     def render(self, /, **parameters: Any) -> Frame:
         """Draw the picture. Parameters that are not given take their defaults."""
-        with mpl.rc_context(RC):
-            figure, readout = self._figure(parameters)
-        pixels = np.asarray(figure.canvas.buffer_rgba())  # type: ignore[attr-defined]
-        return Frame(Image.fromarray(pixels).convert("RGB"), readout)
+        with collection_paused(), mpl.rc_context(RC):
+            return self._drawn(parameters)[1]
 
     def save(self, path: str | PathLike[str], /, **parameters: Any) -> None:
         """Write the picture to an SVG, PDF or PNG file. `parameters` are as for `render`."""
@@ -140,7 +163,7 @@ class Demo:
             raise ValueError(f"a demo is saved as .svg, .pdf or .png, got {str(path)!r}")
         stream = io.BytesIO()  # so that a failure to draw leaves no file
         with mpl.rc_context(RC | _EXPORT):
-            self._figure(parameters)[0].savefig(stream, format=kind)
+            self._drawn(parameters)[0].savefig(stream, format=kind)
         Path(path).write_bytes(stream.getvalue())
 
 

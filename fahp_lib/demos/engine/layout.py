@@ -33,7 +33,10 @@ def needs_more_room(figure: Figure) -> bool:
     if not plain or figure.get_layout_engine():
         return False  # the demo has laid itself out
     labels = [axis.label for ax in figure.axes for axis in (ax.xaxis, ax.yaxis)]
-    labels += [text for ax in figure.axes for text in ax.get_children() if type(text) is Text]
+    for ax in figure.axes:  # its titles
+        labels += [
+            text for text in ax.get_children() if type(text) is Text and text not in ax.texts
+        ]
     boxes = [label.get_window_extent() for label in labels if label.get_text()]
     return any(figure.bbox.count_contains(box.corners()) < 4 for box in boxes)
 
