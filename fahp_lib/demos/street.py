@@ -5,9 +5,11 @@ The street was computed for this book with Sionna RT 2.2.0 (Apache-2.0), in its 
 """
 
 import io
+import os
 from functools import lru_cache
 from pathlib import Path
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fahp_lib.demos import Choice, Readout, Slider, Text, Upload, demo
@@ -49,18 +51,44 @@ def _read(file: File | None, variable: str, axes: str) -> ChannelFile:
     return read_channels(stream, variable or None, axes or None)
 
 
+@lru_cache(maxsize=1)
+def _read_version(path: str, version: object, variable: str, axes: str) -> ChannelFile:
+    return read_channels(path, variable or None, axes or None)
+
+
+def _read_from_disk(path: str, variable: str, axes: str) -> ChannelFile:
+    """A large file is read once for all moves of the sliders, and again if it has changed."""
+    path = os.path.expanduser(path)
+    try:
+        found = os.stat(path)
+        version = found.st_ino, found.st_mtime_ns, found.st_size
+        return _read_version(path, version, variable, axes)
+    except FileNotFoundError:
+        raise ValueError(f"There is no file {path}. A path starts from {Path.cwd()}.") from None
+    except OSError as error:
+        raise ValueError(f"{path} cannot be read: {error.strerror or error}.") from None
+    except MemoryError:
+        raise ValueError(f"{path} does not fit in memory. Save fewer channels in it.") from None
+
+
 def _solve(problem: Problem) -> Design:
     return direct_fahp(problem, rng=0, n_restarts=0)  # restarts would triple a browser's wait
 
 
-def _street_problem(user: int, noise_dbm: float) -> Problem:
+def _street_problem(user: int, noise_dbm: float, n_rf: int) -> Problem:
     H = _read(None, "", "").channels[user * _SUBCARRIERS + _CENTRE]
-    return Problem(H, n_rf=4, noise_power=snr.dbm_to_watts(noise_dbm))
+    return Problem(H, n_rf, noise_power=snr.dbm_to_watts(noise_dbm))
 
 
-@lru_cache(maxsize=6)
-def _bounds(user: int) -> list[float]:
-    return [upper_bound(_street_problem(user, level)) for level in _NOISE_DBM]
+@lru_cache(maxsize=512)
+def _street_bound(user: int, noise_dbm: float, n_rf: int) -> float:
+    return upper_bound(_street_problem(user, noise_dbm, n_rf))
+
+
+def _fewer_ticks(grid: Axes, design: Design) -> None:
+    """Number only the first and last antennas, which leaves room for the axis's name between."""
+    grid.set(xticks=(0, design.problem.n_tx - 1), yticks=(), ylabel="chain")
+    grid.xaxis.set_label_coords(0.5, -0.08)
 
 
 def _numbers(design: Design, bound: float) -> dict[str, float]:
@@ -73,27 +101,29 @@ def _numbers(design: Design, bound: float) -> dict[str, float]:
 
 
 @demo(
-    "Above, the energy efficiency for one user of the street against the noise power. Below, the "
-    "connections that the design switches on at the chosen noise power.",
-    height=4.2,
+    "One user's energy efficiency against the noise power, above the connections of the starred "
+    "design.",
     user=Slider("user", range(6), 0, frames=range(6)),
     noise_dbm=Slider("noise power (dBm)", _NOISE_DBM, -87, frames=_NOISE_DBM),
+    n_rf=Slider("RF chains", range(1, 9), 4),
 )
-def street_noise(figure: Figure, user: int, noise_dbm: int) -> Readout:
+def street_noise(figure: Figure, user: int, noise_dbm: float, n_rf: int) -> Readout:
     """The design for one user at the centre of the band, as the noise power changes."""
-    design, bounds = _solve(_street_problem(user, noise_dbm)), _bounds(user)
-    above, below = panels(figure, 2, gap=0.75, top=0.15, height_ratios=(2.3, 1))
-    above.plot(_NOISE_DBM, bounds, **line_style("upper_bound"))
+    design = _solve(_street_problem(user, noise_dbm, n_rf))
+    bounds = {level: _street_bound(user, level, n_rf) for level in sorted({*_NOISE_DBM, noise_dbm})}
+    above, below = panels(figure, 2, gap=0.6, top=0.1, bottom=0.3, height_ratios=(2.7, 1))
+    above.plot(list(bounds), list(bounds.values()), **line_style("upper_bound"))
     point = line_style("direct_fahp")
     point |= {"linestyle": "", "markersize": 14}
     above.plot(noise_dbm, design.energy_efficiency, **point)
-    above.plot([30, 30], [0.35, 0.9], color=GREY, linewidth=1)
-    above.text(33, 1, "1 W, the default", ha="right", color=GREY, size=10)
-    above.set(xlabel="noise power (dBm)", ylabel="EE (bit/s/Hz/W)", ylim=(-0.25, 5))
-    above.set(xticks=range(-90, 31, 30), yticks=(0, 2, 4))
+    top = max(5, 1.1 * max(bounds.values()))
+    above.set(xlabel="noise power (dBm)", ylabel="EE (bit/s/Hz/W)", ylim=(-0.07 * top, top))
+    above.set_xticks((-90, -30, 30), ("−90", "−30", "30 (1 W)"))
+    above.locator_params(axis="y", nbins=3, integer=True)
     above.legend(loc="upper right")
     draw_connections(below, design.connections, across=True)
-    numbers = _numbers(design, bounds[_NOISE_DBM.index(noise_dbm)])
+    _fewer_ticks(below, design)
+    numbers = _numbers(design, bounds[noise_dbm])
     if not (H := design.problem.channel).any():
         return Readout(f"No path reaches user {user}: the rate is 0, and nothing is on.", numbers)
     level = snr.snr_db(snr.mean_gain_db(H[None]), design.problem.p_max, design.problem.noise_power)
@@ -129,8 +159,9 @@ def _own_problem(
 
 @demo(
     "The connections and the power breakdown of the design for one channel in a file.",
-    height=3.7,
+    height=2.2,
     file=Upload("channel file"),
+    path=Text("or path", hint="on disk, for a file too large to upload"),
     variable=Text("variable", hint="if asked: H, link.H or H{2}"),
     axes=Text("axes", hint="if asked: tx,rx or sample,rx,tx"),
     sample=Slider("sample", range(100), 0, frames=(40, 72, 88)),
@@ -141,6 +172,7 @@ def _own_problem(
 def own_channel(
     figure: Figure,
     file: File | None,
+    path: str,
     variable: str,
     axes: str,
     sample: int,
@@ -148,25 +180,31 @@ def own_channel(
     n_rf: int,
     n_streams: int,
 ) -> Readout:
-    """Read the reader's file, or else the street, and solve one of its channels.
+    """Read the file at `path`, or else the uploaded one, or else the street, and solve a channel.
 
     Names from the file go only into the readout, which is plain text; a figure typesets them.
     """
-    lines = []
+    path = path.strip().strip("\"'")  # a file manager may copy a path with quotes round it
+    variable, axes = variable.strip(), axes.strip()
+    lines = ["Empty the path to use the uploaded file."] if path and file else []
     try:
-        found = _read(file and (file[0], bytes(file[1])), variable.strip(), axes.strip())
+        if path:
+            found = _read_from_disk(path, variable, axes)
+        else:
+            found = _read(file and (file[0], bytes(file[1])), variable, axes)
         lines.append(found.description)
         problem, said = _own_problem(found, sample, noise, n_rf, n_streams)
     except (ValueError, ImportError) as error:
-        arrived = f"Your file arrived, with {len(file[1]):,} bytes.\n" if file else ""
+        arrived = f"Your file arrived, with {len(file[1]):,} bytes.\n" if file and not path else ""
         figure.text(
             0.5, 0.5, f"{arrived}Nothing is solved yet: see the message.", ha="center", color=GREY
         )
         no_hdf5 = "HDF5 files need h5py, which is missing here. Save with -v7, or use JupyterLab."
-        return Readout(
-            "\n".join([*lines, no_hdf5 if isinstance(error, ImportError) else str(error)])
-        )
+        lines.append(no_hdf5 if isinstance(error, ImportError) else str(error))
+        return Readout(" ".join(lines))
     design, bound = _solve(problem), upper_bound(problem)
-    above, below = panels(figure, 2, gap=0.95, height_ratios=(1.3, 0.5))
+    above, below = panels(figure, 2, left=0.4, bottom=0.05, gap=0.65, height_ratios=(2.2, 1))
     draw_design(above, below, design, bound)
-    return Readout("\n".join(lines + said), _numbers(design, bound))
+    _fewer_ticks(above, design)
+    below.set_axis_off()  # the bar carries its total
+    return Readout(" ".join(lines + said), _numbers(design, bound))

@@ -1,6 +1,7 @@
 """The reader's own file in Chapter 12's demo."""
 
 import io
+import re
 
 import numpy as np
 import pytest
@@ -47,3 +48,39 @@ def test_names_from_a_file_stay_text(arrays):
 )
 def test_awkward_channels_are_explained(channel, said):
     assert said in own_channel.render(file=("a", npz(H=channel)), noise="1 W").readout.text
+
+
+def test_a_file_too_large_to_upload_is_solved_from_its_path(tmp_path):
+    np.save(path := tmp_path / "large.npy", np.broadcast_to(H, (120_000, 2, 8)))
+    assert path.stat().st_size > 30e6
+    readout = own_channel.render(path=f' "{path}" ', axes="sample,rx,tx", noise="1 W").readout
+    assert "120,000 channels" in readout.text
+    assert readout.numbers["upper_bound"] == fahp.upper_bound(fahp.Problem(H, 4))
+
+
+def test_a_file_on_disk_is_read_again_when_it_changes(tmp_path):
+    for n_tx in (8, 5):
+        np.save(path := tmp_path / "H.npy", H[:, :n_tx])
+        assert f"{n_tx} transmit" in own_channel.render(path=str(path)).readout.text
+
+
+def test_a_path_comes_before_an_upload_and_says_so(tmp_path):
+    np.save(path := tmp_path / "H.npy", H[:, :5])
+    text = own_channel.render(path=str(path), file=("mine.npz", npz(H=H))).readout.text
+    assert "5 transmit" in text and "Empty the path to use the uploaded file" in text
+
+
+@pytest.mark.parametrize(
+    ("name", "said"),
+    [
+        ("absent.mat", "There is no file"),
+        ("", "is a folder"),
+        ("empty.mat", "the file is empty"),
+        ("x" * 5000, "cannot be read|There is no file"),  # as the system sees it
+    ],
+    ids=["absent", "folder", "empty", "long"],
+)
+def test_a_bad_path_is_explained(tmp_path, name, said):
+    (tmp_path / "empty.mat").touch()
+    readout = own_channel.render(path=str(tmp_path / name)).readout
+    assert re.search(said, readout.text) and not readout.numbers
