@@ -94,7 +94,8 @@ def test_the_wheel_holds_the_chapters_and_nothing_stray(wheel, repository):
     names = zipfile.ZipFile(wheel).namelist()
     chapters = {f"fahp_lib/book/{path.name}" for path in repository.glob("book/*.ipynb")}
     assert len(chapters) > 12 and chapters <= set(names)
-    assert all(name.startswith(("fahp_lib/", "fahp_lib-")) for name in names)
+    assert {"fahp_lib/__init__.pyi", "fahp_lib/py.typed"} <= set(names)
+    assert all(name.startswith(("fahp_lib/", "fahp_exercises/", "fahp_lib-")) for name in names)
     assert not [name for name in names if "__pycache__" in name or "checkpoint" in name]
 
 
