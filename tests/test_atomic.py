@@ -14,12 +14,22 @@ def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path, error):
     assert path.read_bytes() == b"old" and os.listdir(tmp_path) == ["result"]
 
 
-def test_links_and_permissions_survive(tmp_path):
-    (path := tmp_path / "result").touch(0o640)
-    (link := tmp_path / "link").symlink_to(path)
+def test_a_link_survives(tmp_path):
+    (path := tmp_path / "result").touch()
+    try:
+        (link := tmp_path / "link").symlink_to(path)
+    except OSError:
+        pytest.skip("this account may not make symbolic links, as is usual on Windows")
     with atomic_write(link) as stream:
         stream.write(b"new")
     assert link.is_symlink() and path.read_bytes() == b"new"
+
+
+@pytest.mark.skipif(os.name != "posix", reason="only POSIX has these modes")
+def test_permissions_survive(tmp_path):
+    (path := tmp_path / "result").touch(0o640)
+    with atomic_write(path) as stream:
+        stream.write(b"new")
     assert path.stat().st_mode & 0o777 == 0o640
 
 

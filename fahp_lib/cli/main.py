@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from fahp_lib.cli import lab, reproduce, solve
+from fahp_lib.cli import lab, reproduce, solve_options
 
 USER_ERROR, INTERRUPTED, CLOSED_PIPE = 2, 130, 141
 
@@ -37,6 +37,12 @@ class _Version(argparse.Action):
         parser.exit()
 
 
+def _solve(args: argparse.Namespace) -> int:
+    from fahp_lib.cli import solve  # which loads NumPy
+
+    return solve.run(args)
+
+
 def build_parser() -> argparse.ArgumentParser:
     """The parser for every subcommand. Each sets `run`, which returns the exit status."""
     parser = _Parser(
@@ -47,8 +53,9 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     subparsers = parser.add_subparsers(title="commands", dest="command", metavar="COMMAND")
-    for command in (lab, solve, reproduce):
-        command.add_parser(subparsers)
+    lab.add_parser(subparsers)
+    solve_options.add_parser(subparsers).set_defaults(run=_solve)
+    reproduce.add_parser(subparsers)
     return parser
 
 
@@ -71,7 +78,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
-            status = args.run(args) or 0
+            status = args.run(args)
         sys.stdout.flush()
         return status
     except BrokenPipeError:  # the reader, such as `head`, has all that it wants

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from statistics import fmean
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from fahp_lib.files.snr import mean_gain_db, snr_db
 from fahp_lib.model.design import Design
 from fahp_lib.model.problem import Problem
@@ -42,19 +44,16 @@ class Result(NamedTuple):
 
 def zero_channels(problems: Sequence[Problem]) -> list[str]:
     """A warning that names the all-zero channels, if there are any."""
-    spans: list[list[int]] = []
-    for k in (zero := [k for k, problem in enumerate(problems) if not problem.channel.any()]):
-        if spans and spans[-1][-1] == k - 1:
-            spans[-1][1:] = [k]
-        else:
-            spans.append([k])
+    zero = np.flatnonzero([not problem.channel.any() for problem in problems])
+    if len(zero) == 0:
+        return []
     if len(zero) == len(problems):
         return ["the channel is all zero, so the rate is 0; check what was saved"]
-    names = ", ".join(" to ".join(map(str, span)) for span in spans[:10]) + ", ..." * (
-        len(spans) > 10
-    )
+    runs = np.split(zero, np.flatnonzero(np.diff(zero) > 1) + 1)
+    spans = [f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
+    names = ", ".join([*spans[:10], "..."] if len(spans) > 10 else spans)
     which = f"samples {names} are" if len(zero) > 1 else f"sample {names} is"
-    return [f"{which} all zero (no path): rate 0, and the rest are solved"] if zero else []
+    return [f"{which} all zero (no path): rate 0, and the rest are solved"]
 
 
 def _record(sample: int, result: Result) -> dict[str, Any]:
@@ -95,11 +94,12 @@ def _table(results: Sequence[Result]) -> list[str]:
         line("", "bit/s/Hz/W", "bit/s/Hz", "W", "", "", "", "").rstrip(),
     ]
     for k, result in enumerate(results[:_ROWS]):
-        design, D = result.design, result.design.connections
+        design = result.design
         figures = (f"{x:#.4g}" for x in (design.energy_efficiency, design.rate, design.power.total))
         gap = "-" if result.gap is None or result.is_zero else f"{result.gap:.1%}"
-        flag = "  all zero" * result.is_zero + f"  {design.stop_reason}" * (not design.converged)
-        lines.append(line(k, *figures, int(D.any(axis=0).sum()), int(D.sum()), gap, flag))
+        flags = "  all zero" if result.is_zero else ""
+        flags += "" if design.converged else f"  {design.stop_reason}"
+        lines.append(line(k, *figures, design.chains_on, design.connections.sum(), gap, flags))
     if len(results) > _ROWS:
         lines.append(f"   ... and {len(results) - _ROWS:,} more, which --json and --out give")
     return lines
@@ -125,12 +125,15 @@ def _figures(results: Sequence[Result]) -> list[tuple[str, str]]:
         watts = fmean(getattr(design.power, field) for design in designs)
         rows.append((f"  {name}", f"{f'{watts:.4g} W':<12}{watts / (total or 1):4.0%}"))
     M, N = designs[0].connections.shape
-    counts: list[Any] = [("RF chains", 0, N), ("antennas", 1, M), ("connections", (), M * N)]
-    for name, axis, most in counts[: 2 if designs[0].structure == "full-digital" else 3]:
-        used = fmean(design.connections.any(axis=axis).sum() for design in designs)
-        rows.append((f"{name} on", f"{round(used, 1):g} of {most}"))
+    counts = [
+        ("RF chains on", [design.chains_on for design in designs], N),
+        ("antennas on", [design.antennas_on for design in designs], M),
+    ]
+    if designs[0].structure != "full-digital":
+        counts.append(("connections on", [design.connections.sum() for design in designs], M * N))
+    rows += [(name, f"{round(fmean(used), 1):g} of {most}") for name, used, most in counts]
     if stopped := [design.stop_reason for design in designs if not design.converged]:
-        count = f" ({len(stopped):,} of {len(designs):,})" * (len(designs) > 1)
+        count = f" ({len(stopped):,} of {len(designs):,})" if len(designs) > 1 else ""
         rows.append(("stopped early", ", ".join(sorted(set(stopped))) + count))
     return rows
 
@@ -139,10 +142,11 @@ def summary(results: Sequence[Result], gain_db: float) -> str:
     """The settings, a line for each channel of a batch, the figures and the power breakdown."""
     design, problem = results[0].design, results[0].design.problem
     snr = snr_db(gain_db, problem.p_max, problem.noise_power)
+    streams = "1 stream" if problem.n_streams == 1 else f"{problem.n_streams} streams"
+    level = f", SNR {snr:.1f} dB" if math.isfinite(snr) else ""
     lines = [
-        f"Solved by {design.method} ({design.structure}) for {problem.n_streams} "
-        f"stream{'s' * (problem.n_streams > 1)}: budget {problem.p_max:.4g} W, "
-        f"noise {problem.noise_power:.4g} W{f', SNR {snr:.1f} dB' * math.isfinite(snr)}.",
+        f"Solved by {design.method} ({design.structure}) for {streams}: "
+        f"budget {problem.p_max:.4g} W, noise {problem.noise_power:.4g} W{level}.",
         "",
     ]
     if len(results) > 1:

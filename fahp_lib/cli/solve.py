@@ -1,123 +1,200 @@
-"""`fahp solve`: its options. The work is in `batch`, which is imported only to run it."""
+"""`fahp solve`: from options to problems, and from problems to designs."""
 
 import argparse
-import math
-import textwrap
+import dataclasses
+import inspect
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from pathlib import Path
 from typing import Any
 
+import numpy as np
+from tqdm import tqdm
+
+import fahp_lib
+from fahp_lib.atomic import atomic_write, check_writable
+from fahp_lib.cli import report
+from fahp_lib.cli.report import Result
+from fahp_lib.cli.solve_options import POWER_OPTIONS
+from fahp_lib.experiments.scenario import standard_problem
+from fahp_lib.files import snr, stored
+from fahp_lib.files.channels import read_channels
+from fahp_lib.files.designs import check_design_path, save_design
 from fahp_lib.methods import METHODS
+from fahp_lib.model import checks
+from fahp_lib.model.checks import Array
+from fahp_lib.model.problem import Problem
 
-_DESCRIPTION = """\
-Design the most energy-efficient precoder for each channel in FILE: NumPy (.npy, .npz),
-MATLAB (v4 to v7.3), Octave, HDF5 or delimited text, whatever it is called."""
-_EXAMPLES = f"""\
-methods:
-{textwrap.fill(", ".join(METHODS), 80, initial_indent="  ", subsequent_indent="  ")}
-
-examples:
-  fahp solve H.npy --rf-chains 4
-  fahp solve H.csv --rf-chains 2 --snr-db 10 --method ma_fahp --plot design.png
-  fahp solve channel.mat --rf-chains 4 --variable "H_total{{2}}" --axes tx,rx --out design.mat
-  fahp solve users.npy --rf-chains 4 --axes sample,rx,tx --noise-dbm -90 --json
-
-Rate is in bit/s/Hz, power in W, and energy efficiency in bit/s/Hz/W."""
-
-# An option for each field of PowerModel that a user is likely to know for their own hardware.
-POWER_OPTIONS = {
-    "rf_chain": ("--rf-chain-power", "W", "watts for each chain in use (default: 0.3)"),
-    "phase_shifter": ("--phase-shifter-power", "W", "watts for each one in use (default: 0.05)"),
-    "switch": ("--switch-power", "W", "watts for each switch, on or off (default: 0.01)"),
-    "other": ("--other-power", "W", "watts for everything else (default: 0.5)"),
-    "amplifier_efficiency": ("--amplifier-efficiency", "X", "above 0, up to 1 (default: 1)"),
+_PICTURES = (".png", ".pdf", ".svg")
+_OPTIONS = {  # for the arguments that the library's errors name
+    "n_rf": "--rf-chains",
+    "n_streams": "--streams",
+    "p_max": "--p-max",
+    "noise_power": "--noise-power",
+    "phase_bits": "--phase-bits",
+    "max_chains_per_antenna": "--max-chains-per-antenna",
+    "max_antennas_per_chain": "--max-antennas-per-chain",
+    "amplifier_efficiency": "--amplifier-efficiency",
 }
 
 
-def _number(text: str) -> float:
+@contextmanager
+def _in_terms_of_options(prefix: str = "") -> Iterator[None]:
+    """Let the library's errors name the options, where they name Python's arguments."""
     try:
-        if math.isfinite(value := float(text)):
-            return value
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"{text!r} is not a number such as 0.5 or 1e-12, with no unit")
+        yield
+    except ValueError as error:
+        message = str(error)
+        for argument, option in _OPTIONS.items():
+            message = message.replace(argument, option)
+        raise ValueError(prefix + message) from None
 
 
-def _decibels(text: str) -> float:
-    if abs(value := _number(text)) > 1000:
-        raise argparse.ArgumentTypeError(f"{text} is not a level in decibels; keep within 1,000")
-    return value
+def _check_outputs(args: argparse.Namespace) -> None:
+    """Find a bad destination before the work, not after it."""
+    if args.out is not None:
+        check_design_path(args.out)
+    if args.plot is not None and Path(args.plot).suffix.lower() not in _PICTURES:
+        raise ValueError(f"--plot must end in one of {', '.join(_PICTURES)}, got {args.plot}")
+    source = Path(args.file).expanduser()
+    for path in filter(None, (args.out, args.plot)):
+        target = check_writable(path)
+        if target.exists() and source.exists() and target.samefile(source):
+            raise ValueError(f"{path} is the channel's own file; write to another name")
 
 
-def _method(text: str) -> str:
-    return text.lower().replace("-", "_")
+def _hardware(args: argparse.Namespace) -> Problem:
+    """The problem that the options describe, on a stand-in channel."""
+    given = {name: value for name, value in vars(args).items() if value is not None}
+    if args.noise_dbm is not None:
+        given["noise_power"] = snr.dbm_to_watts(args.noise_dbm)
+    checks.whole("--seed", args.seed, least=0)
+    checks.non_negative("--time-limit", args.time_limit or 0)
+    for field, (option, unit, _) in POWER_OPTIONS.items():
+        if unit == "W" and field in given:
+            checks.watts(option, given[field])
+    with _in_terms_of_options():
+        return standard_problem(np.zeros((1, 1)), given)
 
 
-def add_parser(subparsers: Any) -> None:
-    """Register the command."""
-    parser = subparsers.add_parser(
-        "solve",
-        help="design a precoder for the channels in a file",
-        usage="%(prog)s FILE --rf-chains N [options]",
-        prog="fahp solve",
-        description=_DESCRIPTION,
-        epilog=_EXAMPLES,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-        allow_abbrev=False,
-    )
-    parser.set_defaults(run=run)
+def _problems(hardware: Problem, channels: Array) -> list[Problem]:
+    problems = []
+    for k, H in enumerate(channels):
+        with _in_terms_of_options(f"sample {k}: " if len(channels) > 1 else ""):
+            problems.append(hardware.replace(channel=H))
+    return problems
 
-    add = parser.add_argument_group("the channel").add_argument
-    add("file", metavar="FILE", help="one channel, or a batch")
-    add("--variable", metavar="NAME", help='which array: H, link.H, "H{2}" (from 1) or "H{:}"')
-    add(
-        "--axes",
-        metavar="A",
-        help="each stored axis, with commas: rx, tx, sample (repeatable) or complex (default for a "
-        "matrix: rx,tx; MATLAB's hybrid-precoding functions store tx,rx)",
-    )
 
-    add = parser.add_argument_group("the transmitter").add_argument
-    add("--rf-chains", type=int, required=True, metavar="N", help="RF chains installed")
-    add("--streams", type=int, default=1, metavar="L", help="data streams, at most N (default: 1)")
-    add("--phase-bits", type=int, metavar="B", help="phase resolution (default: any phase)")
-    add("--max-chains-per-antenna", type=int, metavar="P", help="default: no cap")
-    add("--max-antennas-per-chain", type=int, metavar="Q", help="default: no cap")
-    for field, (option, unit, meaning) in POWER_OPTIONS.items():
-        add(option, dest=field, type=_number, metavar=unit, help=meaning)
+def _solver_options(args: argparse.Namespace, is_batch: bool) -> dict[str, Any]:
+    accepted = inspect.signature(METHODS[args.method]).parameters
+    options: dict[str, Any] = {"rng": args.seed}
+    if args.time_limit is not None:
+        if "time_limit" not in accepted:
+            raise ValueError(f"{args.method} is not a search, and takes no --time-limit")
+        options["time_limit"] = args.time_limit
+    if "progress" in accepted and not is_batch and sys.stderr.isatty():
+        options["progress"] = True
+    return options
 
-    add = parser.add_argument_group("power budget").add_mutually_exclusive_group().add_argument
-    add("--p-max", type=_number, metavar="W", help="in watts (default: 10)")
-    add("--p-max-dbw", type=_decibels, metavar="X", help="in dBW; 0 dBW is 1 W, or 30 dBm")
 
-    add = parser.add_argument_group("noise").add_mutually_exclusive_group().add_argument
-    add("--noise-power", type=_number, metavar="W", help="in watts, at each antenna (default: 1)")
-    add("--noise-dbm", type=_decibels, metavar="X", help="in dBm; 100 MHz at 290 K is -94")
-    add(
-        "--snr-db",
-        type=_decibels,
-        metavar="X",
-        help="in dB: set the one noise power at which budget * mean |H|^2 / noise is X",
-    )
+def _explaining_the_first_wait() -> AbstractContextManager[Any]:
+    """Say so if Numba has to compile, which it does not when its cache serves."""
+    try:
+        from numba.core import event
+    except ImportError:
+        return nullcontext()
 
-    add = parser.add_argument_group("the solver").add_argument
-    add(
-        "--method",
-        type=_method,
-        choices=list(METHODS),
-        default="direct_fahp",
-        metavar="M",
-        help="one of the methods below (default: %(default)s; the paper's is ma_fahp)",
-    )
-    add("--seed", type=int, default=0, metavar="S", help="for random starts (default: 0)")
-    add("--time-limit", type=_number, metavar="T", help="seconds for each channel's search")
+    class Announcer(event.Listener):
+        said = False
 
-    add = parser.add_argument_group("output").add_argument
-    add("--json", action="store_true", help="print a list with an object for each channel")
-    add("--out", metavar="FILE", help="save the designs: .npz or .mat")
-    add("--plot", metavar="FILE", help="save a picture: .png, .pdf or .svg")
+        def on_start(self, _: object) -> None:
+            if not self.said:
+                self.said = True
+                tqdm.write("Compiling the solvers: up to a minute, the first time.", sys.stderr)
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    return event.install_listener("numba:compile", Announcer())
+
+
+def _solve(args: argparse.Namespace, problems: list[Problem]) -> tuple[list[Result], bool]:
+    """The results so far, and whether Ctrl-C cut them short."""
+    is_batch, results = len(problems) > 1, []
+    solver, options = METHODS[args.method], _solver_options(args, is_batch)
+    pace = 0.1 if sys.stderr.isatty() else 10.0  # seconds between updates; a log wants few
+    bar = tqdm(problems, args.method, unit=" channels", disable=not is_batch, mininterval=pace)
+    try:
+        with bar, _explaining_the_first_wait(), _in_terms_of_options():
+            for problem in bar:
+                # The copy takes the M x M matrices that solving caches, and they go with it.
+                design = solver(working := problem.replace(), **options)
+                bound = fahp_lib.upper_bound(working)
+                results.append(Result(dataclasses.replace(design, problem=problem), bound))
+                if design.stop_reason == "interrupted":
+                    return results, True
+    except KeyboardInterrupt:
+        if not results:
+            raise
+        return results, True
+    return results, False
+
+
+def _plot(path: Path, results: list[Result]) -> None:
+    from fahp_lib.plots.design import design_figure
+
+    figure = design_figure(*zip(*results, strict=True))
+    with atomic_write(path) as stream:
+        figure.savefig(stream, format=path.suffix[1:].lower(), dpi=200)
+
+
+def _write(args: argparse.Namespace, results: list[Result], is_batch: bool, cut: bool) -> list[str]:
+    """Write the files asked for. Part of a result never replaces the whole of an earlier one."""
+    written = []
+    for given in (args.out, args.plot):
+        if given is not None:
+            path = Path(given).with_stem(f"{Path(given).stem}.partial") if cut else Path(given)
+            if given is args.plot:
+                _plot(path, results)
+            else:
+                designs = [result.design for result in results]
+                save_design(path, designs if is_batch else designs[0])
+            written.append(f"Wrote {stored.printable(str(path), 1000)}.")
+    return written
 
 
 def run(args: argparse.Namespace) -> int:
-    """Solve each channel and report. Return the exit status."""
-    from fahp_lib.cli.batch import solve_file
-
-    return solve_file(args)
+    """Run `fahp solve`, and return its exit status."""
+    hardware = _hardware(args)
+    _check_outputs(args)
+    file = read_channels(args.file, args.variable, args.axes)
+    remarks = sys.stderr if args.json else sys.stdout  # with --json, stdout is JSON alone
+    print(file.description, file=remarks, flush=True)
+    doubts, gain_db = list(file.doubts), snr.mean_gain_db(file.channels)
+    if args.snr_db is not None:
+        hardware = hardware.replace(
+            noise_power=snr.noise_for_snr(gain_db, hardware.p_max, args.snr_db)
+        )
+    elif doubt := snr.snr_doubt(gain_db, hardware.p_max, hardware.noise_power):
+        doubts.append(f"{doubt}. Set it with --noise-dbm, --noise-power or --snr-db")
+    problems = _problems(hardware, file.channels)
+    del file  # each problem has its own copy
+    if args.out is not None:  # a design file that could not be written must not cost the solving
+        n_tx = problems[0].n_tx
+        chains = n_tx if args.method == "full_digital" else args.n_rf
+        with _in_terms_of_options("--out would be too large: "):
+            stored.check_size((len(problems), n_tx, chains))
+    for doubt in doubts + report.zero_channels(problems):
+        warnings.warn(doubt, stacklevel=1)
+    results, cut = _solve(args, problems)
+    try:
+        written = _write(args, results, len(problems) > 1, cut)
+    finally:  # even a full disk leaves the figures on the screen
+        print(report.as_json(results) if args.json else report.summary(results, gain_db))
+    for line in written:
+        print(line, file=remarks)
+    if cut:
+        print(f"Interrupted, with {len(results):,} of {len(problems):,} designs.", file=sys.stderr)
+    return 130 if cut else 0

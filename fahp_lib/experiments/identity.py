@@ -21,7 +21,7 @@ import numpy as np
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 # Every line of the library that a stored number can depend on.
-_NUMERICAL = ("model/*.py", "solvers/**/*.py", "baselines/*.py", "experiments/scenario.py")
+_NUMERICAL = ("model/*", "algorithms", "solvers/**/*", "baselines/*", "experiments/scenario")
 _INSTALLED = (sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages())
 
 
@@ -33,7 +33,7 @@ def digest(value: object) -> str:
 
 @cache
 def _numerical_files() -> list[Path]:
-    return [path for pattern in _NUMERICAL for path in sorted(_PACKAGE.glob(pattern))]
+    return [path for pattern in _NUMERICAL for path in sorted(_PACKAGE.glob(f"{pattern}.py"))]
 
 
 @cache

@@ -63,16 +63,15 @@ def _call(function: Callable[..., Any], offered: Mapping[str, Any], *first: Any)
 
 def figures_of(design: Design) -> Row:
     """The columns that every design gets. Powers are in watts."""
-    D, power = design.connections, design.power
     return {
         "energy_efficiency": design.energy_efficiency,
         "rate": design.rate,
-        "total_power": power.total,
+        "total_power": design.power.total,
         "radiated_power": design.radiated_power,
-        "circuit_power": power.circuit,
-        "chains_on": D.any(axis=0).sum(),
-        "antennas_on": D.any(axis=1).sum(),
-        "connections_on": D.sum(),
+        "circuit_power": design.power.circuit,
+        "chains_on": design.chains_on,
+        "antennas_on": design.antennas_on,
+        "connections_on": design.connections.sum(),
         "converged": design.converged,
     }
 

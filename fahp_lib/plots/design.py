@@ -54,12 +54,12 @@ def design_figure(designs: Sequence[Design], bounds: Sequence[float]) -> Figure:
     >>> len(design_figure([design], [1.0]).axes), len(design_figure([design] * 2, [1.0] * 2).axes)
     (2, 3)
     """
-    heights = [1.6] * (len(designs) > 1) + [1.3, 0.5]
+    heights = [1.6, 1.3, 0.5] if len(designs) > 1 else [1.3, 0.5]
     shown = next((k for k, design in enumerate(designs) if design.rate > 0), 0)
     with mpl.rc_context(RC):
         figure = Figure(figsize=(WIDTH, sum(heights) + 0.95 * len(heights)))
         *batch, above, below = panels(figure, len(heights), gap=0.95, height_ratios=heights)
         for ax in batch:
             draw_batch(ax, designs, bounds)
-        draw_design(above, below, designs[shown], bounds[shown], f"Sample {shown}" * len(batch))
+        draw_design(above, below, designs[shown], bounds[shown], f"Sample {shown}" if batch else "")
     return figure

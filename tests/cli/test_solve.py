@@ -12,8 +12,7 @@ import pytest
 from scipy.io import savemat
 
 import fahp_lib as fahp
-from fahp_lib.cli import batch
-from fahp_lib.cli.solve import POWER_OPTIONS
+from fahp_lib.cli.solve_options import POWER_OPTIONS
 from fahp_lib.methods import METHODS
 
 H = fahp.rayleigh_channel(2, 6, rng=0)
@@ -130,6 +129,9 @@ def test_nothing_to_send_is_still_reported(solve, options, channel):
         ("--streams 3", H, r"--streams \(3\) must not exceed --rf-chains \(2\)"),
         ("--p-max -10", H, "--p-max must not be negative"),
         ("--other-power -1", H, "--other-power must not be negative"),
+        ("--amplifier-efficiency 30", H, "--amplifier-efficiency must be above 0"),
+        ("--max-antennas-per-chain -1", H, "--max-antennas-per-chain must hold"),
+        ("--time-limit -1", H, "--time-limit must not be negative"),
         ("--noise-power 0", H, "--noise-power must be above 0"),
         ("--noise-dbm nan", H, "not a number"),
         ("--p-max-dbw 1e6", H, "decibels"),
@@ -182,7 +184,7 @@ def test_ctrl_c_keeps_what_is_done_beside_the_earlier_result(solve, monkeypatch)
         return fahp.direct_fahp(problem, rng=rng, progress=press)
 
     Path("d.npz").write_bytes(b"earlier")
-    monkeypatch.setattr(batch, "METHODS", {"direct_fahp": pressed_on_the_second})
+    monkeypatch.setattr("fahp_lib.cli.solve.METHODS", {"direct_fahp": pressed_on_the_second})
     result = solve("--out d.npz", [H, 2 * H, 3 * H])
     assert result.status == 130 and "2 of 3" in result.err
     assert Path("d.npz").read_bytes() == b"earlier"
@@ -190,6 +192,14 @@ def test_ctrl_c_keeps_what_is_done_beside_the_earlier_result(solve, monkeypatch)
         "converged",
         "interrupted",
     ]
+
+
+def test_solving_needs_no_numba(tmp_path):
+    np.save(path := tmp_path / "H.npy", H)
+    program = "import sys; sys.modules['numba'] = None; import fahp_lib.cli.main as m; m.main()"
+    command = [sys.executable, "-c", program, "solve", path, "--rf-chains", "2", "--json"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert json.loads(done.stdout)[0]["rate"] > 1
 
 
 def test_help_has_examples_and_units_and_waits_for_no_library():

@@ -128,6 +128,6 @@ def simulate(
             x = scenario.answer(curve[0].solver, scenario.build(0), 0).precoder[:, 0]
             methods[method]["precoder"] = [_rounded(x.real), _rounded(x.imag)]
     words = [] if set(figures) == set(FIGURES) else figures
-    words += [f"--realizations {count} --seed {seed}"] + ["--no-readings"] * (not readings)
+    words.append(f"--realizations {count} --seed {seed}{'' if readings else ' --no-readings'}")
     head = {"format": FORMAT, "command": " ".join(["fahp reproduce", *words]), "seed": seed}
     return Summary({**head, "realizations": count, "library": library_digest(), "readings": found})
