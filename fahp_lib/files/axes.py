@@ -3,7 +3,7 @@
 import math
 
 from fahp_lib.files.selection import how_to_add
-from fahp_lib.files.stored import FileProblem, Shape, printable, shape_text
+from fahp_lib.files.stored import FileProblem, Shape, printable
 from fahp_lib.model.checks import Array
 
 AXES = ("rx", "tx", "sample", "complex")
@@ -35,7 +35,7 @@ def _examples(shape: Shape, is_complex: bool, from_matlab: bool) -> str:
         return how_to_add("axes", "tx")
     if len(shape) == 6 and not from_matlab:
         return f"{how_to_add('axes', _SIONNA)}, which is the order of Sionna RT"
-    parts = ["complex"] * (not is_complex and len(shape) > 2 and shape[-1] == 2)
+    parts = ["complex"] if not is_complex and len(shape) > 2 and shape[-1] == 2 else []
     samples = ["sample"] * (len(shape) - 2 - len(parts))
     usual, transposed = (
         ",".join((pair + samples if from_matlab else samples + pair) + parts)
@@ -78,8 +78,3 @@ def arrange(array: Array, axes: Axes, into: Array) -> None:
     order = sorted(range(len(axes)), key=lambda k: ("sample", "rx", "tx", "complex").index(axes[k]))
     turned = array.transpose(order)
     (into.view(float) if "complex" in axes else into).reshape(turned.shape)[...] = turned
-
-
-def describe(axes: Axes, shape: Shape) -> str:
-    """Such as "4 x 8, as rx,tx"."""
-    return f"{shape_text(shape)}, as {','.join(axes) or 'one number'}"

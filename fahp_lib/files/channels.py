@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from fahp_lib.files import stored
-from fahp_lib.files.axes import Axes, arrange, arranged_shape, describe, fit_axes, parse_axes
+from fahp_lib.files.axes import Axes, arrange, arranged_shape, fit_axes, parse_axes
 from fahp_lib.files.formats import Source, open_arrays
 from fahp_lib.files.selection import choose, how_to_add
-from fahp_lib.files.stored import FileProblem, Stored, printable
+from fahp_lib.files.stored import FileProblem, Stored, printable, shape_text
 from fahp_lib.model.checks import Array
 
 
@@ -33,11 +33,11 @@ def _check_finite(values: Array, array: Stored, axes: Axes, from_one: bool) -> N
     else:
         place = f"{printable(array.name) or 'the entry '}{list(index)}"
     roles = ", ".join(f"{axis} {k}" for axis, k in zip(axes, index, strict=True))
-    count = finite.size - int(np.count_nonzero(finite))
+    others = finite.size - np.count_nonzero(finite) - 1
+    more = f", and {others:,} more entries are not finite" if others else ""
     raise FileProblem(
         f"{place} is {'NaN' if np.isnan(values[index]) else 'Inf'} ({roles}, counting from 0)"
-        f"{f', and {count - 1:,} more entries are not finite' * (count > 1)}; "
-        "a channel must be finite, with 0 where there is no path"
+        f"{more}; a channel must be finite, with 0 where there is no path"
     )
 
 
@@ -69,7 +69,7 @@ def read_channels(
     with open_arrays(path) as file:
         name, members = choose(file.arrays, variable)
         first, is_complex = members[0], any(array.kind == "complex" for array in members)
-        stored.check_size((len(members),) * (len(members) > 1) + first.shape)
+        stored.check_size((len(members), *first.shape) if len(members) > 1 else first.shape)
         names = fit_axes(given, name, first.shape, is_complex, file.from_one)
         samples, rx, tx = arranged_shape(names, first.shape)
         channels = np.empty((0, rx, tx), dtype=np.complex128)
@@ -81,11 +81,12 @@ def read_channels(
                 channels = np.empty((len(members) * samples, rx, tx), dtype=np.complex128)
             arrange(values, names, channels[k * samples : (k + 1) * samples])
     notes = f"; found {', '.join(first.notes)}" if first.notes else ""
-    each = f"{len(members):,} members of " * (len(members) > 1)
+    each = f"{len(members):,} members of " if len(members) > 1 else ""
+    count = "1 channel" if len(channels) == 1 else f"{len(channels):,} channels"
     description = (
         f"Read {name + ' from ' if name else ''}{file.name} ({file.format}{notes}): "
-        f"{each}{describe(names, first.shape)}. That is {len(channels):,} "
-        f"channel{'s' * (len(channels) > 1)} with {rx} receive and {tx} transmit antennas."
+        f"{each}{shape_text(first.shape)}, as {','.join(names) or 'one number'}. "
+        f"That is {count} with {rx} receive and {tx} transmit antennas."
     )
     doubts = (*first.doubts, *_doubts(channels, given is None and rx > tx))
     return ChannelFile(channels, description, doubts)

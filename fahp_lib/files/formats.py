@@ -21,7 +21,7 @@ _REFUSED = {
     rb"Octave-1-[LB]": "it is in Octave's own binary format; save it with -v7: save -v7 H.mat H",
     rb"\x80[\x02-\x05]": f"it is a pickle, and {npy.NO_PICKLE}",
     rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ": "it is compressed; unpack it first, or save it without -zip",
-    rb"\xd0\xcf\x11\xe0": "it is a spreadsheet or a document; save the sheet as CSV",
+    rb"\xd0\xcf\x11\xe0": npy.NO_SPREADSHEET,
 }
 _MARKS = (  # UTF-32's first, as it begins with UTF-16's
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
@@ -78,9 +78,9 @@ def _recognise(stream: IO[bytes], closing: ExitStack) -> tuple[str, bool, Iterat
     if is_v73 or any(start.startswith(_HDF5, offset) for offset in (0, 512, 1024, 2048, 4096)):
         from fahp_lib.files import hdf5  # h5py is slow to import, and a download in a browser
 
-        file = closing.enter_context(hdf5.open_file(stream))
-        name = "MATLAB v7.3" if is_v73 else "Octave HDF5" if hdf5.is_octave(file) else "HDF5"
-        return name, name != "HDF5", hdf5.hdf5_arrays(file)
+        is_octave, arrays = hdf5.hdf5_arrays(stream, closing)
+        name = "MATLAB v7.3" if is_v73 else "Octave HDF5" if is_octave else "HDF5"
+        return name, name != "HDF5", arrays
     if start[124:128] in (b"\x00\x01IM", b"\x01\x00MI"):
         return "MATLAB v5 to v7", True, matlab.level5_arrays(stream)
     if re.match(rb"MATLAB \d\.\d MAT-file", start):

@@ -5,6 +5,7 @@ MATLAB and Octave write an array with its axes reversed, which is undone here.
 
 import math
 from collections.abc import Iterator
+from contextlib import ExitStack
 from functools import partial
 from typing import IO, Any
 
@@ -136,18 +137,9 @@ class _Walk:
             yield Stored(route, (), "text" if "string" in category else category)
 
 
-def open_file(stream: IO[bytes]) -> h5py.File:
-    """Open a file for reading. HDF5 itself refuses one that is shorter than it declares."""
-    return h5py.File(stream, "r")
-
-
-def is_octave(file: h5py.File) -> bool:
-    """Whether Octave saved this file."""
+def hdf5_arrays(stream: IO[bytes], closing: ExitStack) -> tuple[bool, Iterator[Stored]]:
+    """Whether Octave saved the file, and its arrays. HDF5 itself refuses a truncated file."""
+    file = closing.enter_context(h5py.File(stream, "r"))
     name = next(iter(file), None)
     is_here = name is not None and isinstance(file.get(name, getlink=True), h5py.HardLink)
-    return is_here and "OCTAVE_NEW_FORMAT" in file[name].attrs
-
-
-def hdf5_arrays(file: h5py.File) -> Iterator[Stored]:
-    """The arrays of an open file."""
-    return _Walk(file).node(file["/"], ())
+    return is_here and "OCTAVE_NEW_FORMAT" in file[name].attrs, _Walk(file).node(file["/"], ())

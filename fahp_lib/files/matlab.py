@@ -1,17 +1,18 @@
 """MAT-files of level 4, and of level 5, which MATLAB writes for -v6 and -v7.
 
-SciPy's reader loads a cell or struct whole, and believes the sizes that it declares. Walking the
-headers here lets a member be listed, and its size checked, before anything is allocated. The tests
-compare the values with SciPy's.
+`scipy.io.loadmat` cannot keep the limits: it believes the sizes declared inside a cell or struct,
+which `whosmat` does not show, and one wrong bit in a type code crashes the interpreter. So the
+headers are walked here, and then the numbers are one `np.frombuffer` away.
 """
 
 import io
 import math
 import struct
+import sys
 import zlib
 from collections.abc import Generator, Iterator
 from functools import partial
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
 
@@ -68,39 +69,34 @@ class _Bytes:
 class _Inflated(_Bytes):
     """The same, compressed. Reading forwards is cheap; going back starts again."""
 
-    _inflater: Any = None
-    _first = 0  # the offset of the first inflated byte that is still held
+    _first = sys.maxsize  # the offset of the first inflated byte that is held; none is, so far
 
-    def _more(self) -> bytes:
-        if not (packed := self._inflater.unconsumed_tail):
-            packed = super().at(self._used, min(_BLOCK // 4, self.length - self._used))
-            self._used += len(packed)
-        block = self._inflater.decompress(packed, _BLOCK)
-        if not block and (not packed or self._inflater.eof):
-            raise EOFError
-        return block
+    def _inflate(self) -> Iterator[bytes]:
+        inflater, used = zlib.decompressobj(), 0
+        while used < self.length and not inflater.eof:
+            packed = super().at(used, min(_BLOCK // 4, self.length - used))
+            used += len(packed)
+            while block := inflater.decompress(packed, _BLOCK):
+                packed = inflater.unconsumed_tail
+                yield block
 
     def at(self, offset: int, count: int) -> bytes:
-        if self._inflater is None or offset < self._first:
-            self._inflater, self._used = zlib.decompressobj(), 0
-            self._first, self._held = 0, bytearray()
+        if offset < self._first:
+            self._blocks, self._first, self._held = self._inflate(), 0, bytearray()
         while self._first + len(self._held) < offset + count:
             passed = min(offset - self._first, len(self._held))
             del self._held[:passed]
             self._first += passed
-            try:
-                self._held += self._more()
-            except EOFError:
-                raise damaged("a compressed array ends too soon") from None
+            if (block := next(self._blocks, None)) is None:
+                raise damaged("a compressed array ends too soon")
+            self._held += block
         with memoryview(self._held) as held:
             return bytes(held[offset - self._first : offset - self._first + count])
 
     def verify(self) -> None:
-        try:
-            while self._inflater is not None and self._more() is not None:
-                pass
-        except EOFError:
-            self._inflater, self._held = None, bytearray()
+        for _ in self._blocks:  # zlib tests the checksum at the end
+            pass
+        self._first, self._held = sys.maxsize, bytearray()
 
 
 def _values(source: _Bytes, offset: int, shape: Shape, parts: int, whole: bool) -> Array:

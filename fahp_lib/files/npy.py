@@ -17,6 +17,7 @@ NO_PICKLE = (
     "no pickle is loaded, as it could run any code; save the numbers alone, with "
     "np.save(path, np.asarray(H, dtype=complex))"
 )
+NO_SPREADSHEET = "it is a spreadsheet or a document; save the sheet as CSV"
 
 
 def _declared(
@@ -64,7 +65,7 @@ def npz_arrays(stream: IO[bytes]) -> Iterator[Stored]:
     members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
     if not members and (names := archive.namelist()):
         if "[Content_Types].xml" in names or "content.xml" in names:
-            raise FileProblem("it is a spreadsheet or a document; save the sheet as CSV")
+            raise FileProblem(NO_SPREADSHEET)
         if any(name.endswith(".pkl") for name in names):
             raise FileProblem(f"it holds a pickle, as PyTorch's files do; {NO_PICKLE}")
         raise FileProblem("it is a zip archive with no NumPy arrays in it; unpack it first")

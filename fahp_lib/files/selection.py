@@ -63,14 +63,12 @@ def _runs(arrays: Iterable[Stored]) -> list[tuple[str, str]]:
         for (shape, kind), alike in groupby(members, lambda array: (array.shape, array.kind)):
             run = list(alike)
             what = f"{shape_text(shape)} {kind}" if run[0].size > 1 or run[0].read else kind
-            places = [step for array in run for step in array.route if isinstance(step, Member)]
+            at = [step.position for array in run for step in array.route if type(step) is Member]
+            several = f"{len(run):,} members, each {what}"
             if len(run) == len(members) > 1:
-                lines.append((family, f"{len(run):,} members, each {what}"))
-            elif len(places) == len(run) > 1 and places[-1].position - places[0].position < len(
-                run
-            ):
-                span = f"{places[0].position + 1}:{places[-1].position + 1}"
-                lines.append((family.replace(":", span), f"{len(run):,} members, each {what}"))
+                lines.append((family, several))
+            elif len(at) == len(run) > 1 and at[-1] - at[0] < len(run):  # with none between
+                lines.append((family.replace(":", f"{at[0] + 1}:{at[-1] + 1}"), several))
             else:
                 lines.extend((array.name, what) for array in run)
     return lines
@@ -81,7 +79,8 @@ def _ask(reason: str, listed: list[Stored], offered: list[Stored]) -> FileProble
     lines = [(printable(name, 80), printable(what)) for name, what in runs[:_LISTED]]
     width = max(len(name) for name, _ in lines)
     table = [f"  {name:<{width}}  {what}" for name, what in lines]
-    table += [f"  and {len(runs) - _LISTED:,} more"] * (len(runs) > _LISTED)
+    if len(runs) > _LISTED:
+        table.append(f"  and {len(runs) - _LISTED:,} more")
     readable = [array for array in offered if array.read]
     likely = [array for array in readable if array.kind == "complex"] or readable
     if likely:
@@ -132,7 +131,7 @@ def choose(arrays: list[Stored], variable: str | None) -> tuple[str, list[Stored
     elif not arrays[0].route:
         raise FileProblem("it holds one array, which has no name; leave out --variable (variable=)")
     elif not (found := _named(arrays, variable)):
-        counting = "; members count from 1, as in H{1}" * bool(re.search(r"\[|[{(]0", variable))
+        counting = "; members count from 1, as in H{1}" if re.search(r"\[|[{(]0", variable) else ""
         reason = f'nothing is called "{printable(variable)}"{counting}. It holds'
         raise _ask(reason, arrays, _candidates(arrays))
     else:

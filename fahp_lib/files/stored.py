@@ -98,7 +98,7 @@ def from_parts(real: Array, imaginary: Array) -> Array:
 def printable(text: str, longest: int = 200) -> str:
     """Text from a file, cut short, and with no character that a terminal would obey."""
     shown = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text[:longest])
-    return shown + "..." * (len(text) > longest)
+    return f"{shown}..." if len(text) > longest else shown
 
 
 def shape_text(shape: Shape) -> str:

@@ -1,5 +1,6 @@
 """A file that is cut short, or declares too much, is refused without a large allocation."""
 
+import io
 import struct
 import tracemalloc
 import zipfile
@@ -10,12 +11,13 @@ import h5py
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
-from scipy.io import savemat
+from scipy.io import loadmat, savemat, whosmat
 
 from fahp_lib import rayleigh_channel
 
 H = rayleigh_channel(3, 5, rng=0)
 SAMPLES = Path(__file__).parent / "samples"
+MAT_HEADER = b"MATLAB 5.0 MAT-file".ljust(124) + b"\x00\x01IM"
 
 
 def npy(stream, shape):
@@ -42,7 +44,7 @@ def level5(stream, shape, in_cell=False):
     if in_cell:
         packed = zlib.compress(level5_matrix(1, (1, 1), variable))
         variable = struct.pack("<2I", 15, len(packed)) + packed
-    stream.write(b"MATLAB 5.0 MAT-file".ljust(124) + b"\x00\x01IM" + variable)
+    stream.write(MAT_HEADER + variable)
 
 
 def level5_cell(stream, shape):
@@ -80,11 +82,47 @@ def test_at_the_limit_but_not_there(read, written, write, little_memory):
 
 
 def test_a_cell_that_declares_too_many_members(read, little_memory):
-    head = b"MATLAB 5.0 MAT-file".ljust(124) + b"\x00\x01IM"
     text = "# name: c\n# type: cell\n# rows: 50000\n# columns: 50000\n"
-    for data in (head + level5_matrix(1, (50000, 50000), b""), text):
+    for data in (MAT_HEADER + level5_matrix(1, (50000, 50000), b""), text):
         with pytest.raises(ValueError, match="more than 1,000,000 arrays"):
             read(data)
+
+
+def test_scipy_behind_a_size_check_would_not_keep_the_limits(read):
+    """Why matlab.py exists. All that SciPy lists is a cell of one, which holds a larger one."""
+    data = MAT_HEADER + level5_matrix(1, (1, 1), level5_matrix(1, (3000, 3000), b""))
+    assert len(data) < 250 and whosmat(io.BytesIO(data)) == [("H", (1, 1), "cell")]
+    tracemalloc.start()
+    try:
+        with pytest.raises(ValueError, match="more than 1,000,000 arrays"):
+            read(data)
+        ours = tracemalloc.get_traced_memory()[1]
+        with pytest.raises(OSError):
+            loadmat(io.BytesIO(data))
+        assert ours < 1e6 and tracemalloc.get_traced_memory()[1] > 8 * 3000**2
+    finally:
+        tracemalloc.stop()
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [(H, {"format": "4"}), (H, {}), ({"H": H}, {}), ({"H": H}, {"do_compression": True})],
+)
+def test_any_wrong_bit_in_a_mat_file_s_headers(read, written, content, options, little_memory):
+    """SciPy's reader crashes the interpreter on some of these, where they change a type code."""
+    whole, refused = written(savemat, {"H": content}, **options), 0
+    start = 0 if "format" in options else 124
+    for bit in range(8 * start, 8 * (start + 140)):
+        data = bytearray(whole)
+        data[bit // 8] ^= 1 << bit % 8
+        try:
+            channels = read(bytes(data)).channels
+        except ValueError as error:
+            assert str(error).startswith("the file: ")
+            refused += 1
+        else:  # without a checksum, a wrong bit in a number cannot be seen
+            assert "do_compression" not in options or np.array_equal(channels, [H])
+    assert refused > 100
 
 
 def test_a_large_neighbour_does_not_stop_a_small_array(read, written, little_memory):
