@@ -10,6 +10,9 @@ from typing import Any
 
 from nbformat import NotebookNode
 from PIL import Image
+from pygments import highlight
+from pygments.formatters import HtmlFormatter
+from pygments.lexers import PythonLexer
 
 from fahp_lib.demos import LAST
 from fahp_lib.plots.style import RC
@@ -45,19 +48,27 @@ def web_figure(cell: NotebookNode, output: NotebookNode, pictures: Pictures) -> 
 
 
 def web_demo(demo: dict[str, Any], pictures: Pictures) -> str:
-    """The HTML for a demo: its first frame, and the data from which demo.js adds the rest."""
+    """The HTML for a demo: its first frame, the data from which demo.js adds the rest, its code."""
     frames = [
         frame | {"picture": pictures.add(b64decode(frame["picture"]))} for frame in demo["frames"]
     ]
     first = frames[0]
     width, height = (pixels * RC["figure.dpi"] / DPI for pixels in first["size"])
-    data = json.dumps(demo | {"frames": frames}, separators=(",", ":")).replace("<", "\\u003c")
+    manifest = {"recipe": demo["recipe"], "controls": demo["controls"], "frames": frames}
+    data = json.dumps(manifest, separators=(",", ":")).replace("<", "\\u003c")
     return (
         f'<figure class="demo">{_img(first["picture"], width, height, demo["caption"])}'
         f'<p class="demo-readout" role="status">{escape(first["text"])}</p>'
         f"<figcaption>{escape(demo['caption'])}</figcaption>"
-        f'<script type="application/json">{data}</script></figure>'
+        f'<script type="application/json">{data}</script></figure>{_code_fold(demo["code"])}'
     )
+
+
+def _code_fold(code: str | None) -> str:
+    if code is None:  # the demo is defined in a cell of the page
+        return ""
+    listing = highlight(code, PythonLexer(), HtmlFormatter())
+    return f'<details class="demo-code"><summary>The code of this demo</summary>{listing}</details>'
 
 
 def printed_demo(demo: dict[str, Any], pictures: Pictures) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from nbformat import NotebookNode
 
 from fahp_exercises.solutions import FAILED
-from fahp_lib.demos.engine.notebook import WIDGET
+from fahp_lib.demos.engine.still import STILL
 
 
 def alt_text(cell: NotebookNode) -> str:
@@ -22,6 +22,7 @@ def faults(cell: NotebookNode) -> Iterator[str]:
             yield "a solution must keep its output in the fold that @solution makes"
         elif FAILED in results[0]["text/plain"]:
             yield f"a solution failed: {results[0]['text/plain']}"
-    for data in (output.get("data", {}) for output in outputs):
-        if "image/png" in data and WIDGET not in data and not alt_text(cell):
+    for output in outputs:
+        figure = "image/png" in output.get("data", {}) and STILL not in output.metadata
+        if figure and not alt_text(cell):
             yield "a figure needs alternative text, in the cell's metadata under mystnb.image.alt"

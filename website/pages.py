@@ -17,6 +17,7 @@ from sphinx.errors import ExtensionError
 from sphinx.util import logging
 
 from fahp_lib.demos.engine.notebook import WIDGET
+from fahp_lib.demos.engine.still import STILL
 from website import figures
 from website.cache import Cache
 from website.execution import executed
@@ -92,15 +93,15 @@ class Pages:
     ) -> Iterator[NotebookNode]:
         """Put a cell's figures into their final form, and yield any cells that must follow it."""
         outputs = [output for output in cell.get("outputs", []) if "data" in output]
-        widgets = [o for o in outputs if WIDGET in o.data and "image/png" in o.data]
-        if [w.data["text/plain"] for w in widgets] != [d["frames"][0]["text"] for d in demos]:
+        stills = [output for output in outputs if STILL in output.metadata]
+        if [s.data["text/plain"] for s in stills] != [d["frames"][0]["text"] for d in demos]:
             _LOG.warning(
                 "a demo is not the same outside its notebook. Call show(...) at the top level of "
                 "a cell, and let the demo depend only on names that are assigned there:\n%s",
                 cell.source,
                 location=name,
             )
-        for output, demo in zip(widgets, demos, strict=False):
+        for output, demo in zip(stills, demos, strict=False):
             if self.web:
                 output.data = {"text/html": figures.web_demo(demo, pictures)}
             else:
@@ -108,6 +109,8 @@ class Pages:
                 yield new_markdown_cell(figures.printed_demo(demo, pictures))
         for output in outputs:
             output.data.pop(WIDGET, None)  # a progress bar, say, which has a plain form too
+            if output.data == {"text/plain": ""}:  # a demo's panel, which has none
+                cell.outputs.remove(output)
             if self.web and "image/png" in output.data:
                 output.data = {"text/html": figures.web_figure(cell, output, pictures)}
             output.metadata = {}

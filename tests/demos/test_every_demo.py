@@ -1,13 +1,14 @@
 """What holds for every demo. Controls are moved through their widgets, as a reader moves them."""
 
 import math
+from unittest import mock
 
 import numpy as np
 import pytest
 
-from fahp_lib.demos import Choice, Grid, Player, Slider, Text, Upload
+from fahp_lib.demos import Choice, Grid, Player, Slider, Text, Upload, edit
 from fahp_lib.demos.engine.panel import Panel
-from tests.demos.catalogue import DEMOS
+from tests.demos.catalogue import DEMOS, send
 
 pytestmark = pytest.mark.parametrize("demo", DEMOS.values(), ids=DEMOS)
 
@@ -35,9 +36,7 @@ def push(item, end):
             item.widget.value = "<b>nonsense</b>, ,é" if end else ""
             yield
         case Upload():
-            file = {"name": "<i>.mat", "type": "", "size": 0, "last_modified": 0}
-            content = memoryview(bytes(range(256)) if end else b"")
-            item.picker.set_state({"value": [file | {"content": content}]})
+            send(item, "<i>.mat", bytes(range(256)) if end else b"")
             yield
 
 
@@ -63,8 +62,18 @@ def test_every_control_works_at_both_ends(demo):
             assert first.readout.steps >= 1, name
         if isinstance(control, Grid):
             assert np.isin(first.readout.cells, (0, 1, 2)).all(), name
+            assert first.readout.grid, "the picture has no grid to click"
 
 
 def test_the_web_edition_has_a_few_frames_to_show(demo):
     counts = [len({control.default, *control.frames}) for control in demo.controls.values()]
     assert 2 <= math.prod(counts) <= 80
+
+
+def test_its_code_runs_alone_and_draws_the_same_picture(demo, capsys):
+    edit(demo)
+    with mock.patch("fahp_lib.demos.show") as show:
+        exec(capsys.readouterr().out, {"__name__": "__main__"})
+    (copy,) = show.call_args.args
+    assert copy.draw is not demo.draw and not show.call_args.kwargs
+    assert copy.render().image == demo.render().image

@@ -20,6 +20,7 @@ from PIL import Image
 
 from fahp_lib.demos import Choice, Click, Demo, Grid, Readout, Slider, Text, Upload
 from fahp_lib.demos.engine.controls import Control, written
+from fahp_lib.demos.engine.source import source
 from fahp_lib.plots.style import CYCLE
 
 DPI = 176  # sharp on a phone and in print
@@ -66,6 +67,7 @@ def _reported(readout: Readout) -> dict[str, Any]:
         "text": readout.text,
         "numbers": {name: float(x) if math.isfinite(x) else None for name, x in numbers},
         "cells": None if readout.cells is None else np.asarray(readout.cells, int).tolist(),
+        "grid": readout.grid and readout.grid._asdict(),
         "steps": None if readout.steps is None else int(readout.steps),
     }
 
@@ -93,13 +95,14 @@ def reply(recipe: str, values: str) -> str:
 
 
 def precompute(recipe: str, web: bool) -> dict[str, Any]:
-    """A demo's controls and frames, the default first. Print needs only that one."""
+    """A demo's code, controls and frames, the default first. Print needs only that one."""
     demo = load(recipe)
     controls = [describe(name, control) for name, control in demo.controls.items()]
     start = tuple(control["start"] for control in controls)
     others = itertools.product(*(control["frames"] for control in controls)) if web else []
     frames = [draw(demo, values, small=web) for values in dict.fromkeys((start, *others))]
-    return {"caption": demo.caption, "recipe": recipe, "controls": controls, "frames": frames}
+    about = {"caption": demo.caption, "code": source(demo), "recipe": recipe}
+    return about | {"controls": controls, "frames": frames}
 
 
 if __name__ == "__main__":

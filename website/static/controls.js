@@ -4,6 +4,7 @@
 
 const LAST_STEP = -1;
 const MAX_UPLOAD_MB = 50;
+const STEP_MS = 400, RUN_MS = 20000; // Play's pace, and the most that a run takes; see step_time
 
 function element(tag, properties = {}, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
@@ -62,7 +63,7 @@ const controlBuilders = {
   },
 
   Player(control, demo) {
-    let last = 0, current, playing = false, timer;
+    let last = 0, current, playing = false, timer, asked;
     const clipped = (step) => (step >= last ? LAST_STEP : step);
     const number = (step) => (clipped(step) === LAST_STEP ? last : step);
     const offered = () => {
@@ -71,7 +72,11 @@ const controlBuilders = {
       return [...distinct.values()].sort((a, b) => number(a) - number(b));
     };
     const position = () => offered().findIndex((step) => number(step) === number(current));
-    const advance = (by) => demo.set(control, offered()[position() + by] ?? current);
+    const go = (place) => {
+      asked = performance.now();
+      demo.set(control, offered().at(Math.min(place, offered().length - 1)));
+    };
+    const advance = (by) => go(Math.max(position() + by, 0));
     const pause = () => {
       playing = false;
       clearTimeout(timer);
@@ -82,7 +87,7 @@ const controlBuilders = {
       if (playing) return pause();
       playing = true;
       play.textContent = "Pause";
-      demo.set(control, offered()[position() + 1] ?? offered()[0]);
+      go((position() + 1) % offered().length);
     });
     const back = button("Back", () => (pause(), advance(-1)));
     const step = button("Step", () => (pause(), advance(1)));
@@ -92,11 +97,15 @@ const controlBuilders = {
       track.update(offered()[position()]);
       play.disabled = back.disabled = step.disabled = offered().length < 2;
     };
-    // The next step waits for this one's picture, so a slow demo builds no backlog.
+    // The next step waits for this one's picture, so a slow demo builds no backlog. A long run
+    // then skips the steps that there was no time to draw.
     const settled = (succeeded) => {
       clearTimeout(timer);
       if (!succeeded || position() === offered().length - 1) pause();
-      else if (playing) timer = setTimeout(() => advance(1), demo.live ? 250 : 600);
+      if (!playing) return;
+      const pace = Math.min(STEP_MS, RUN_MS / offered().length), taken = performance.now() - asked;
+      const steps = pace < STEP_MS ? Math.max(Math.round(taken / pace), 1) : 1;
+      timer = setTimeout(() => advance(steps), pace - taken);
     };
     const buttons = element("div", { className: "demo-buttons" }, play, back, step);
     const box = element("div", { className: "demo-wide" }, track.element, buttons);
@@ -104,7 +113,7 @@ const controlBuilders = {
   },
 
   Grid(control, demo) {
-    let clicks, cells = [];
+    let clicks, arrangement, across, cells = [];
     const key = JSON.stringify;
     const prepared = control.frames.map((sequence) => key(sequence));
     const possible = (sequence) => demo.live || prepared.includes(key(sequence));
@@ -123,14 +132,24 @@ const controlBuilders = {
     const table = element("table", { ariaLabel: control.label });
     const title = element("span", { className: "demo-label" }, control.label);
     const bar = element("div", { className: "demo-buttons" }, title, mode, undo, reset);
-    const hint = element("div", { className: "demo-origin" }, "Faded cells need Run live.");
+    const hint = element("div", { className: "demo-origin" });
+    hint.textContent = "A dashed cell can be clicked now, and the others after Run live.";
     const board = element("div", { className: "demo-grid" }, bar, table, hint);
+    // The cells lie unseen on the picture's own grid. If it shows none, they make the table.
+    const overlay = element("div", { className: "demo-overlay", role: "group" });
+    overlay.ariaLabel = control.label;
+    overlay.onclick = (event) => event.stopPropagation(); // a tap elsewhere enlarges the picture
+    demo.stage.append(overlay);
     const after = (i, j) => [...clicks, [i, j, mode.value]];
 
     // One cell is a tab stop, and the arrow keys move between cells.
     const arrows = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
     const makeCell = (i, j) => {
-      const cell = button("", () => possible(after(i, j)) && demo.set(control, after(i, j)));
+      const cell = button("", () => {
+        if (possible(after(i, j))) demo.set(control, after(i, j));
+        else demo.warn("That click has no precomputed picture. Run live lets you click any cell.");
+      });
+      cell.className = "demo-cell";
       cell.tabIndex = i || j ? -1 : 0;
       cell.style.setProperty("--chain", control.colors[j % control.colors.length]);
       cell.onfocus = () => cells.flat().forEach((c) => (c.tabIndex = c === cell ? 0 : -1));
@@ -138,19 +157,28 @@ const controlBuilders = {
         if (!(event.key in arrows)) return;
         event.preventDefault();
         event.stopPropagation(); // the theme turns the page on an arrow key
-        cells[i + arrows[event.key][0]]?.[j + arrows[event.key][1]]?.focus();
+        const [right, down] = arrows[event.key];
+        (across ? cells[i + right]?.[j + down] : cells[i + down]?.[j + right])?.focus();
       };
       return cell;
     };
-    const layOut = (states) => {
+    const layOut = (states, grid) => {
       cells = states.map((row, i) => row.map((_, j) => makeCell(i, j)));
+      across = grid?.across ?? true;
+      const rows = across ? cells[0].map((_, j) => cells.map((row) => row[j])) : cells;
       const row = (name, tag, items) =>
         element("tr", {}, element("th", {}, name), ...items.map((item) => element(tag, {}, item)));
-      const rows = cells[0].map((_, j) => row(`chain ${j}`, "td", cells.map((c) => c[j])));
-      table.replaceChildren(row("antenna", "th", [...cells.keys()]), ...rows);
+      table.hidden = Boolean(grid);
+      overlay.hidden = !grid;
+      overlay.style.gridTemplateColumns = `repeat(${rows[0].length}, 1fr)`;
+      overlay.replaceChildren(...(grid ? rows.flat() : []));
+      table.replaceChildren();
+      if (grid) return;
+      table.append(row("antenna", "th", [...cells.keys()]));
+      table.append(...rows.map((items, j) => row(`chain ${j}`, "td", items)));
     };
 
-    const update = (value, { cells: states }) => {
+    const update = (value, { cells: states, grid }) => {
       clicks = value;
       undo.disabled = !clicks.length || !possible(clicks.slice(0, -1));
       reset.disabled = key(clicks) === key(control.start);
@@ -159,11 +187,16 @@ const controlBuilders = {
       mode.disabled = !demo.live && prepared.length < 2;
       hint.hidden = demo.live;
       if (!states) return;
-      if (states.length !== cells.length || states[0].length !== cells[0].length) layOut(states);
+      const wanted = key([states.length, states[0].length, grid?.across]);
+      if (wanted !== arrangement) layOut(states, grid);
+      arrangement = wanted;
+      for (const side of grid ? ["left", "top", "width", "height"] : []) {
+        overlay.style[side] = `${100 * grid[side]}%`;
+      }
       cells.forEach((column, i) =>
         column.forEach((cell, j) => {
           cell.dataset.state = ["off", "on", "selected"][states[i][j]];
-          cell.textContent = ["", "●", "◆"][states[i][j]];
+          cell.textContent = grid ? "" : ["", "●", "◆"][states[i][j]];
           cell.ariaLabel = `antenna ${i}, chain ${j}: ${cell.dataset.state}`;
           cell.ariaDisabled = !possible(after(i, j));
         }),

@@ -11,6 +11,9 @@ class DemoFigure {
     this.turn = 0; // counts changes of mode, so that a reply to an earlier one is dropped
 
     this.image = figure.querySelector("img");
+    this.stage = element("div", { className: "demo-stage" }); // exactly as large as the picture
+    this.image.replaceWith(this.stage);
+    this.stage.append(this.image);
     this.readout = figure.querySelector(".demo-readout");
     this.inputs = controls.map((control) => controlBuilders[control.kind](control, this));
     this.switch = button("Run live", () => (this.wanted ? this.stop() : this.start()));

@@ -89,6 +89,15 @@ class Player:
     frames: Sequence[int] = ()
 
 
+def step_time(steps: int) -> float:
+    """Seconds for each step of a Player: slow enough to follow, but 20 s for a run at most.
+
+    >>> step_time(10), step_time(200)
+    (0.4, 0.1)
+    """
+    return min(0.4, 20 / max(steps, 1))
+
+
 class Click(NamedTuple):
     """A click on a grid's cell, with the mode that was selected.
 
@@ -106,8 +115,8 @@ class Grid:
     """A clickable connection matrix, with Undo and Reset.
 
     The value is the tuple of every `Click` so far. The demo replays them, and gives the result in
-    `Readout.cells`. `modes` names what a click can mean, and moving a control named in `reset_by`
-    forgets the clicks.
+    `Readout.cells`. If it draws the result with `draw_connections`, the reader clicks that picture.
+    `modes` names what a click can mean, and moving a control named in `reset_by` forgets them.
 
     >>> Grid("connections", modes=("join or leave", "swap")).default
     ()

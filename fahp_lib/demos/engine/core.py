@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 from PIL import Image
 
 from fahp_lib.demos.engine.controls import Control, starting_at
-from fahp_lib.demos.engine.layout import GridBox, find_grid, margins, needs_more_room
+from fahp_lib.demos.engine.layout import GridBox, find_grid, needs_more_room, set_margins
 from fahp_lib.demos.engine.lettering import StampingRenderer
 from fahp_lib.plots.style import RC, WIDTH
 
@@ -139,8 +139,9 @@ class Demo:
 
     def _drawn(self, parameters: Mapping[str, Any]) -> tuple[Figure, Frame]:
         self._check_names(parameters)
-        figure = Figure((WIDTH, self.height), self.dpi, subplotpars=margins(self.height))
+        figure = Figure((WIDTH, self.height), self.dpi)
         FigureCanvasAgg(figure)
+        set_margins(figure)
         said = self.draw(figure, **{**self.defaults, **parameters})
         image = _image(figure)
         if needs_more_room(figure):

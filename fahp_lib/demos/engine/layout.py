@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from matplotlib.collections import QuadMesh
-from matplotlib.figure import Figure, SubplotParams
+from matplotlib.figure import Figure
 from matplotlib.gridspec import GridSpec
 from matplotlib.text import Text
 
@@ -11,12 +11,12 @@ from fahp_lib.plots.style import WIDTH
 from fahp_lib.plots.wiring import GRID_IDS
 
 
-def margins(height: float) -> SubplotParams:
-    """Room for a title and two labels round each axes of a plain ``figure.subplots()``."""
-    height = max(height, 2.4)  # a lower picture has the same margins in proportion
+def set_margins(figure: Figure) -> None:
+    """Leave room for a title and two labels round each axes of a plain ``figure.subplots()``."""
+    height = max(figure.get_figheight(), 2.4)  # a lower picture has the same margins in proportion
     left, right, bottom, top, gap = 0.9, 0.25, 0.55, 0.35, 0.85  # inches
     across, down = WIDTH - left - right, height - bottom - top
-    return SubplotParams(
+    figure.subplotpars.update(
         left=left / WIDTH,
         right=1 - right / WIDTH,
         bottom=bottom / height,
