@@ -7,7 +7,7 @@ import fahp_lib as fahp
 from fahp_lib.demos import Readout, Slider, demo
 from fahp_lib.model.power import PowerBreakdown, PowerModel
 from fahp_lib.plots.power import draw_power
-from fahp_lib.plots.style import BLUE, EE_LABEL, GREY, INK, RATE_LABEL, VERMILION, panels
+from fahp_lib.plots.style import BLUE, GREY, INK, RATE_LABEL, VERMILION, panels
 from fahp_lib.solvers.digital import dinkelbach_steps
 
 ADAPTIVE_CONNECTIONS = 8
@@ -32,13 +32,14 @@ def structure_powers(model: PowerModel, n_tx: int, n_rf: int) -> dict[str, Power
 
 @demo(
     "The power that each of four structures draws to radiate one watt, split by component.",
-    height=2.9,
+    height=2.5,
     rf_chain=Slider("RF chain (W)", [n / 20 for n in range(21)], 0.3, frames=(0.1,)),
     phase_shifter=Slider("phase shifter (W)", [n / 100 for n in range(11)], 0.05, frames=(0.01,)),
     switch=Slider("switch (W)", [n / 1000 for n in range(31)], 0.01, frames=(0.001, 0.02)),
     other=Slider("other circuits (W)", [n / 2 for n in range(11)], 0.5),
     efficiency=Slider("amplifier efficiency", _EFFICIENCIES, 1.0, frames=(0.2,)),
     n_rf=Slider("RF chains", range(1, 9), 4, frames=(8,)),
+    n_tx=Slider("antennas", (8, 16, 32, 64, 128, 256), 64),
 )
 def power_breakdown(
     figure: Figure,
@@ -48,63 +49,60 @@ def power_breakdown(
     other: float,
     efficiency: float,
     n_rf: int,
+    n_tx: int,
 ) -> Readout:
-    """Price each component of a 64-antenna transmitter."""
+    """Price each component of a transmitter."""
     model = PowerModel(rf_chain, phase_shifter, switch, other, efficiency)
-    powers = structure_powers(model, 64, n_rf)
+    powers = structure_powers(model, n_tx, n_rf)
     totals = {name: power.total for name, power in powers.items()}
 
     (ax,) = panels(figure, left=1.3, right=0.2, top=0.4)
     draw_power(ax, powers)
-    ax.set_xlim(0, max(ax.get_xlim()[1], 25))
+    ax.set_xlim(0, max(ax.get_xlim()[1], 0.4 * n_tx))  # still, unless a bar outgrows it
+    ax.locator_params(axis="x", nbins=3)
 
     least = min(totals.values())
     cheapest = ", ".join(name for name, total in totals.items() if np.isclose(total, least))
     share = powers["fully-adaptive"].switches / totals["fully-adaptive"]
     return Readout(
-        f"Cheapest, at {least:.2f} W: {cheapest}. "
-        f"Switches take {share:.0%} of the fully-adaptive total.",
+        f"Cheapest, at {least:.2f} W: {cheapest}. The fully-adaptive array has "
+        f"{min(n_tx, ADAPTIVE_CONNECTIONS)} of its {n_tx * n_rf} connections on.",
         totals | {"switch_share": share},
     )
 
 
 @demo(
-    "Rate against total power, with a line from the origin whose slope is the energy efficiency; "
-    "and energy efficiency against rate.",
+    "Rate against total power. The slope of a line from the origin is the energy efficiency.",
+    height=3.2,
     radiated_dbw=Slider("radiated power (dBW)", range(-20, 11), 0, frames=(-20, -10, -5, 5, 10)),
     circuit=Slider("circuit power (W)", (0.5, 0.7, 0.92, 1.5, 2, 3, 4, 5), 0.92, frames=(0.5, 4)),
     efficiency=Slider("amplifier efficiency", _EFFICIENCIES, 1.0, frames=(0.2,)),
 )
 def rate_against_efficiency(
-    figure: Figure, radiated_dbw: int, circuit: float, efficiency: float
+    figure: Figure, radiated_dbw: float, circuit: float, efficiency: float
 ) -> Readout:
     """Turn up the power of the two-antenna link, and watch its efficiency rise and fall."""
-    model = PowerModel(0, 0, 0, other=circuit, amplifier_efficiency=efficiency)
-    problem = fahp.Problem(np.array([[3, 4j]]), n_rf=1, power_model=model)
-    F, radiated = np.array([[1], [-1j]]) / np.sqrt(2), 10 ** (radiated_dbw / 10)
-    design = fahp.Design(problem, F != 0, F, np.sqrt([[radiated]]))
-    rate, total, ee = design.rate, design.power.total, design.energy_efficiency
+    gain, radiated = 24.5, 10 ** (radiated_dbw / 10)  # H = [3, 4j], both antennas in step
+    rate, total = np.log2(1 + gain * radiated), radiated / efficiency + circuit
+    ee = rate / total
 
-    scalar = problem.replace(channel=problem.channel @ F)  # the link that the chain sees
-    rates = np.linspace(0, 9, 181)
-    totals = (2**rates - 1) / scalar.modes[0][0] / efficiency + circuit
-    peak, (best_radiated,) = dinkelbach_steps(scalar, circuit)[-1]
+    # The peak, within a budget of 10 W. Chapter 4 builds this search.
+    model = PowerModel(amplifier_efficiency=efficiency)
+    link = fahp.Problem(np.sqrt([[gain]]), n_rf=1, power_model=model)
+    peak, (best_radiated,) = dinkelbach_steps(link, circuit)[-1]
     best_total = best_radiated / efficiency + circuit
 
-    left, right = panels(figure, 1, 2, left=0.6)
-    widest = max(6.0, 2 * circuit, 1.1 * total)
-    left.plot([0, widest], [0, widest * ee], "--", color=GREY, lw=1.2, label="slope = EE")
-    for ax, x, y, best, here in (
-        (left, totals, rates, (best_total, peak * best_total), (total, rate)),
-        (right, rates, rates / totals, (peak * best_total, peak), (rate, ee)),
-    ):
-        ax.plot(x, y, color=BLUE)
-        ax.plot(*best, "*", color=VERMILION, ms=14, label="most efficient")
-        ax.plot(*here, "o", color=INK, ms=7, label="your setting")
-        ax.locator_params(nbins=5)
-    left.set(xlabel="total power (W)", ylabel=RATE_LABEL, xlim=(0, widest), ylim=(0, 9))
-    right.set(xlabel=RATE_LABEL, ylabel=EE_LABEL, xlim=(0, 9), ylim=(0, 4.2))
-    figure.legend(*left.get_legend_handles_labels(), loc="upper center", ncols=3, borderaxespad=0)
+    (ax,) = panels(figure, top=0.1)
+    widest, highest = max(6.0, 2 * circuit, 1.1 * total), max(9.0, 1.1 * rate)
+    rates = np.linspace(0, highest, 181)
+    ax.plot((2**rates - 1) / gain / efficiency + circuit, rates, color=BLUE)
+    ax.plot([0, widest], [0, widest * ee], "--", color=GREY, lw=1.2)
+    ax.plot(best_total, peak * best_total, "*", color=VERMILION, ms=15)
+    ax.plot(total, rate, "o", color=INK, ms=7)
+    ax.text(0.78, 0.16, "● your setting", color=INK, transform=ax.transAxes)
+    ax.text(0.78, 0.06, "★ most efficient", color=VERMILION, transform=ax.transAxes)
+    ax.set(xlabel="total power (W)", ylabel=RATE_LABEL, xlim=(0, widest), ylim=(0, highest))
+    ax.locator_params(nbins=5)
 
     return Readout(
         f"Radiating {radiated:.3g} W gives {rate:.2f} bit/s/Hz for {total:.2f} W in all: "

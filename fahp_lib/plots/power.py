@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
 from fahp_lib.model.power import PowerBreakdown
-from fahp_lib.plots.style import INK, ORANGE, PALE, PURPLE, SKY, YELLOW
+from fahp_lib.plots.style import INK, ORANGE, PALE, PURPLE, SKY, YELLOW, name_rows
 
 # A field of PowerBreakdown, with its label, its colour, and a hatching for print in grey.
 _PARTS = (
@@ -32,8 +32,8 @@ def draw_power(
     >>> from fahp_lib import PowerModel
     >>> ax = Figure().subplots()
     >>> draw_power(ax, {"one connection": PowerModel().breakdown([[1]], radiated=1.0)})
-    >>> ax.texts[0].get_text()
-    '1.86 W'
+    >>> [text.get_text().strip() for text in ax.texts]
+    ['1.86 W', 'one connection']
     """
     if not breakdowns:
         raise ValueError("breakdowns is empty; give at least one name and its design.power")
@@ -50,12 +50,8 @@ def draw_power(
             )
         )
     for y, total in enumerate(ends):
-        ax.annotate(
-            f"{total:.2f} W", (total, y), (4, 0), textcoords="offset points", va="center", size=10
-        )
-    shown = list(breakdowns) if names else []
-    ax.set_yticks(range(len(shown)), shown)
-    ax.tick_params(axis="y", length=0)
+        ax.text(total, y, f" {total:.2f} W", va="center", size=10)
+    name_rows(ax, breakdowns if names else ())
     ax.set(xlabel="power drawn (W)", xlim=(0, 1.18 * ends.max() or 1), ylim=(len(ends) - 0.5, -0.5))
     if legend:
         ax.legend(

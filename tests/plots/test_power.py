@@ -19,8 +19,15 @@ def test_each_part_starts_where_the_last_ends_and_is_as_long_as_its_watts():
         "switches": [(6, 10), (3, 3)],
         "other": [(10, 15), (3, 4)],
     }
-    assert [text.get_text() for text in ax.texts] == ["15.00 W", "4.00 W"]
-    assert [label.get_text() for label in ax.get_yticklabels()] == ["a", "b"]
+    rows = {text.get_text().strip(): text.get_position()[1] for text in ax.texts}
+    assert rows == {"15.00 W": 0, "4.00 W": 1, "a": 0, "b": 1}
+
+
+def test_the_names_can_be_left_to_a_neighbour():
+    ax = Figure().subplots()
+    draw_power(ax, {"a": PowerBreakdown(1, 2, 3, 4, 5)}, names=False)
+    assert [text.get_text().strip() for text in ax.texts] == ["15.00 W"]
+    assert not ax.get_yticklabels()
 
 
 def test_a_transmitter_that_draws_nothing_still_has_an_axis():
