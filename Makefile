@@ -9,7 +9,7 @@ export PATH := $(abspath $(VENV))/bin:$(PATH)
 # The matrices are small: more BLAS threads only compete with the tests and the build for cores.
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: help lab test lint book pdf test-browser test-wheel assignments idea warmup clean
+.PHONY: help lab test lint book pdf test-browser test-wheel test-versions assignments idea warmup clean
 
 help:
 	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/make \1|\2/p' Makefile | awk -F'|' '{printf "%-18s %s\n", $$1, $$2}'
@@ -47,6 +47,9 @@ test-browser: warmup ## Drive JupyterLab and the web edition in Chromium
 
 test-wheel: $(READY) ## Install the wheel in clean environments and use it
 	$(RUN) pytest tests/install/check_install.py $(ARGS)
+
+test-versions: $(READY) ## Test the oldest dependencies, the newest Python, and other systems' wheels
+	$(RUN) pytest -n 3 --dist load --maxschedchunk 1 -v -rs tests/install/check_versions.py $(ARGS)
 
 assignments: $(READY) ## Write the students' versions to assignments/release
 	cd assignments && $(RUN) nbgrader generate_assignment "*" --force

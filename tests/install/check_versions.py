@@ -1,0 +1,94 @@
+"""Run the tests on other versions of Python and of the dependencies, and find others' wheels.
+
+`make test-versions` runs this. It needs a package index and some minutes, so plain pytest does not.
+"""
+
+import os
+import re
+import subprocess
+import sys
+import tomllib
+from functools import cache
+from pathlib import Path
+
+import pytest
+from packaging.requirements import Requirement
+
+from tests.install.check_install import ROOT, output
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+OLDEST = tuple(map(int, PROJECT["requires-python"].removeprefix(">=").split(".")))
+CORE = [
+    f"tests/{part}" for part in ("model", "solvers", "baselines", "files", "cli", "experiments")
+]
+TOOLS = ["pytest", "hypothesis", "cvxpy", "nbformat"]
+SYSTEMS = ["x86_64-pc-windows-msvc", "x86_64-apple-darwin", "aarch64-apple-darwin"]
+
+
+def uv(*arguments):
+    return output(sys.executable, "-m", "uv", "--quiet", "--no-python-downloads", *arguments)
+
+
+@cache
+def pythons():
+    """An interpreter for each (major, minor) that is on the PATH or under pyenv."""
+    pyenv = Path(os.environ.get("PYENV_ROOT", "~/.pyenv")).expanduser()
+    found = {}
+    for folder in [*map(Path, os.get_exec_path()), *sorted(pyenv.glob("versions/3.*/bin"))]:
+        for path in folder.glob("python3.*"):
+            named = re.fullmatch(r"python3\.(\d+)", path.name)
+            # pyenv's shim for a version that is not selected is there, but fails.
+            if named and subprocess.run([path, "-V"], capture_output=True).returncode == 0:
+                found.setdefault((3, int(named[1])), path)
+    return found
+
+
+def floors():
+    """Each ">=" in pyproject.toml, those of the extras too, as "=="."""
+    groups = [PROJECT["dependencies"], *PROJECT["optional-dependencies"].values()]
+    wanted = [Requirement(line) for group in groups for line in group]
+    return {r.name: f"=={s.version}" for r in wanted for s in r.specifier if s.operator == ">="}
+
+
+def run_tests(folder, version, changes, tests):
+    """Run `tests` with the versions of requirements.txt, but for the `changes`."""
+    if version not in pythons():
+        pytest.skip(f"there is no Python {version[0]}.{version[1]} on the PATH or under pyenv")
+    lines = (ROOT / "requirements.txt").read_text(encoding="utf-8").splitlines()
+    pins = [line for line in lines if line.partition("==")[0] not in changes]
+    pins += [name + wanted for name, wanted in changes.items()]
+    (constraints := folder / "constraints.txt").write_text("\n".join(pins), encoding="utf-8")
+    uv("venv", "--python", pythons()[version], environment := folder / "env")
+    options = ["--python", environment, "--constraint", constraints, "--all-extras"]
+    uv("pip", "install", *options, "-r", ROOT / "pyproject.toml", *TOOLS)
+    python = environment / ("Scripts" if os.name == "nt" else "bin") / "python"
+    # Kernels that another Numba compiled must be neither used nor overwritten.
+    variables = os.environ | {"NUMBA_CACHE_DIR": str(folder / "kernels"), "PYTHONPATH": str(ROOT)}
+    command = [python, "-m", "pytest", "-q", "--tb=short", "-p", "no:cacheprovider", *tests]
+    assert subprocess.run(command, cwd=ROOT, env=variables, timeout=1800).returncode == 0
+
+
+def test_numba_as_colab_has_it(tmp_path):
+    run_tests(tmp_path, (3, 12), {"numba": "==0.61.2", "numpy": "==2.0.2"}, ["tests/solvers"])
+
+
+def test_the_newest_python(tmp_path):
+    if (newest := max(pythons(), default=OLDEST)) <= OLDEST:
+        pytest.skip("there is no newer Python than the oldest allowed, on the PATH or under pyenv")
+    run_tests(tmp_path, newest, {}, CORE)
+
+
+# Third, so that it runs beside the two above: xdist deals the first tests in pairs.
+def test_the_floors(tmp_path):
+    assert {Requirement(line).name for line in PROJECT["dependencies"]} <= set(floors())
+    run_tests(tmp_path, OLDEST, floors(), [*CORE, "tests/released"])
+
+
+@pytest.mark.parametrize("python", ["3.11", "3.12", "3.13"])
+@pytest.mark.parametrize("system", SYSTEMS)
+@pytest.mark.parametrize("also", ["--all-extras", "requirements.txt"])
+def test_nothing_needs_a_compiler(tmp_path, system, python, also):
+    """pip takes the newest release even if it has no wheel. So choose as it does, and then look."""
+    resolve = ["pip", "compile", "--python-platform", system, "--python-version", python]
+    uv("--directory", ROOT, *resolve, "pyproject.toml", also, "-o", tmp_path / "chosen.txt")
+    uv(*resolve, "--only-binary", ":all:", tmp_path / "chosen.txt")
