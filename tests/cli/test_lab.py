@@ -29,6 +29,16 @@ def test_a_new_release_replaces_only_what_was_not_edited(book, tmp_path):
     assert (mine / "b.ipynb").read_text() == "second edition"
 
 
+def test_a_record_of_format_1_is_still_understood(book, tmp_path):
+    (mine := tmp_path / "mine").mkdir()
+    (mine / "a.ipynb").write_text("abc")
+    (mine / ".fahp-chapters.json").write_text(
+        '{"format_version": 1, "sha256": {"a.ipynb": '
+        '"ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad"}}'
+    )
+    assert lab.copy_chapters(book, mine) == (["a.ipynb", "b.ipynb", "c.ipynb"], [])
+
+
 @pytest.mark.parametrize("record", ["", "[]", '{"format_version": 2, "sha256": {}}'])
 def test_without_a_usable_record_every_difference_is_an_edit(book, tmp_path, record):
     lab.copy_chapters(book, mine := tmp_path / "mine")
