@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -10,12 +10,13 @@ from matplotlib.figure import Figure
 import fahp_lib as fahp
 from fahp_lib.demos import Click, Grid, Readout, Slider, demo, seed_slider
 from fahp_lib.model.design import Connection
-from fahp_lib.plots.style import GREY, INK, line_style, panels
+from fahp_lib.plots.style import GREY, INK, LOOKS, line_style, name_rows, panels
 from fahp_lib.plots.wiring import draw_connections
 from fahp_lib.solvers.matching import random_matching
 from fahp_lib.solvers.state import MIN_GAIN
 
 N_TX, N_RF = 6, 3
+MOST_ANTENNAS = 12  # more would leave no room for a cell's number
 FLIP, SWAP = "join or leave", "swap"
 
 
@@ -28,11 +29,14 @@ class _Position(NamedTuple):
 
 
 @lru_cache(maxsize=16)
-def _contest(antenna_cap: int, chain_cap: int, seed: int) -> tuple[fahp.Design, fahp.Design]:
+def _contest(
+    n_tx: int, p_max: float, antenna_cap: int, chain_cap: int, seed: int
+) -> tuple[fahp.Design, fahp.Design]:
     """The random start, and where MA-FAHP goes from it."""
     problem = fahp.Problem(
-        fahp.rayleigh_channel(N_TX, N_TX, rng=seed),
+        fahp.rayleigh_channel(n_tx, n_tx, rng=seed),
         N_RF,
+        p_max=p_max,
         max_chains_per_antenna=antenna_cap,
         max_antennas_per_chain=chain_cap,
     )
@@ -83,22 +87,34 @@ def _label_cells(ax: Axes, position: _Position, gains: dict[fahp.Move, float]) -
     first = position.selected
     if first is None:
         labels = {(m.removed + m.added)[0]: g for m, g in gains.items() if m.operation != "swap"}
-        ax.set_title("Change in EE if you join or leave here (white tag: OPU > 0)")
+        ax.set_title("Change in EE if you join or leave here")
     else:
         swaps = {m: g for m, g in gains.items() if m.operation == "swap" and first in m.removed}
         labels = {cell: g for m, g in swaps.items() for cell in m.removed if cell != first}
-        ax.set_title("Change in EE if you swap with the boxed cell (white tag: OPU > 0)")
-    for cell in product(range(N_TX), range(N_RF)):
+        ax.set_title("Change in EE if you swap with the boxed cell")
+    D = position.design.connections
+    style: dict[str, Any] = {"ha": "center", "va": "center", "size": 9.5}
+    if len(D) > N_TX:
+        style |= {"rotation": 90, "size": 8}
+    for cell in product(range(len(D)), range(N_RF)):
         if cell in labels:
             worth = labels[cell] > MIN_GAIN * position.design.energy_efficiency
-            on = position.design.connections[cell]
-            text = ax.text(*cell, _signed(labels[cell]), ha="center", va="center", color=INK)
+            text = ax.text(*cell, _signed(labels[cell]), color=INK, **style)
             if worth:
-                text.set(weight="bold", bbox={"facecolor": "white", "edgecolor": INK, "pad": 2})
-            elif on:
+                text.set(weight="bold", bbox={"facecolor": "white", "edgecolor": INK, "pad": 1.5})
+            elif D[cell]:
                 text.set(color="white", weight="bold")
         elif first is None:
-            ax.text(*cell, "cap", ha="center", va="center", color=GREY)
+            ax.text(*cell, "cap", color=GREY, **style)
+
+
+def _number_the_edges(ax: Axes, n_tx: int) -> None:
+    """Every antenna and chain gets its number as plain text, which draws faster than ticks."""
+    name_rows(ax, map(str, range(N_RF)))
+    ax.set_xticks([])
+    for i in range(n_tx):
+        ax.text(i, N_RF - 0.45, str(i), ha="center", va="top", size=10)
+    ax.xaxis.labelpad = ax.yaxis.labelpad = 16
 
 
 def _flips(*cells: Connection) -> tuple[Click, ...]:
@@ -110,13 +126,12 @@ _TRADE = (Click(1, 0, SWAP), Click(3, 2, SWAP))
 
 
 @demo(
-    "A grid of six antennas and three chains with the change in energy efficiency that each click "
-    "would bring, above your energy efficiency beside MA-FAHP's.",
-    height=4.5,
+    "What each click would do to the energy efficiency, and your progress beside MA-FAHP's.",
+    height=2.8,
     clicks=Grid(
         "a click means",
         modes=(FLIP, SWAP),
-        reset_by=("antenna_cap", "chain_cap", "seed"),
+        reset_by=("antenna_cap", "chain_cap", "seed", "n_tx", "p_max"),
         frames=(
             *map(_flips, ((0, 1), (4, 1), (3, 2), (2, 0), (5, 2))),
             *(_TOUR[:n] for n in range(1, len(_TOUR) + 1)),
@@ -127,13 +142,22 @@ _TRADE = (Click(1, 0, SWAP), Click(3, 2, SWAP))
     antenna_cap=Slider("chains per antenna, at most", range(N_RF + 1), N_RF),
     chain_cap=Slider("antennas per chain, at most", range(N_TX + 1), N_TX, frames=(2,)),
     seed=seed_slider(),
+    n_tx=Slider("antennas", (4, 6, 8, 12), N_TX),
+    p_max=Slider("budget (W)", (0.01, 0.1, 1.0, 10.0), 10.0),
 )
 def rewiring(
-    figure: Figure, clicks: tuple[Click, ...], antenna_cap: int, chain_cap: int, seed: int
+    figure: Figure,
+    clicks: tuple[Click, ...],
+    antenna_cap: int,
+    chain_cap: int,
+    seed: int,
+    n_tx: int,
+    p_max: float,
 ) -> Readout:
     """Make the moves yourself. A move is carried out even if it lowers EE."""
-    start, rival = _contest(antenna_cap, chain_cap, seed)
-    position = _Position(start, None, "Click a cell.")
+    start, rival = _contest(min(n_tx, MOST_ANTENNAS), p_max, antenna_cap, chain_cap, seed)
+    clipped = f"The grid has room for {MOST_ANTENNAS} antennas. " if n_tx > MOST_ANTENNAS else ""
+    position = _Position(start, None, "This is the random start.")
     for click in clicks:
         position = _after(position, click)
     design, selected, note = position
@@ -142,35 +166,35 @@ def rewiring(
     gains = {move: fahp.apply_move(design, move).energy_efficiency - ee for move in moves}
     useful = [move for move in moves if gains[move] > MIN_GAIN * ee]
 
-    grid, race = panels(figure, 2, 1, gap=0.7)
+    grid, race = panels(figure, 1, 2, left=0.5, gap=0.65, width_ratios=(2.5, 1))
     draw_connections(grid, design.connections, added=[selected] if selected else (), across=True)
+    _number_the_edges(grid, len(design.connections))
     _label_cells(grid, position, gains)
 
     yours = [step.energy_efficiency for step in design.history] or [ee]
     theirs = [step.energy_efficiency for step in rival.history[:-1]]
     race.plot(theirs, **line_style("ma_fahp"))
-    race.plot(yours, "D--", color=INK, label="you")
+    race.plot(yours, "D--", color=INK)
     low, high = min(yours + theirs), max(yours + theirs)
-    race.set(
-        xlabel="moves made",
-        ylabel="EE (bit/s/Hz/W)",
-        ylim=(low - 0.1, high + 0.15 + 0.3 * (high - low)),
-    )
-    race.set_xlim(-0.4, max(8, len(yours), len(theirs)))
-    race.locator_params(nbins=4)
-    race.locator_params(axis="x", nbins=6, integer=True)
-    race.legend(loc="upper left", ncols=2, borderaxespad=0.2)
+    room = max(high - low, 0.05 * high, 1e-3)
+    most = max(8, len(yours), len(theirs))
+    race.set(xlabel="moves made", xlim=(-0.05 * most, most), xticks=(0, most))
+    race.set_ylim(low - 0.1 * room, high + 0.5 * room)
+    race.set_title("EE (bit/s/Hz/W)")
+    race.locator_params(axis="y", nbins=3)
+    for top, name, color in ((0.97, "MA-FAHP", LOOKS["ma_fahp"].color), (0.87, "you", INK)):
+        race.text(0.05, top, name, color=color, va="top", size=10, transform=race.transAxes)
 
-    advice = "Every OPU is 0: this matching is stable."
+    advice = "No move gains: this design is stable."
     if useful:
         best = max(useful, key=gains.__getitem__)
-        advice = f"The largest OPU is {gains[best]:.3g}, for {_named(best)}."
+        advice = f"Best move: {_named(best)}, {_signed(gains[best])}."
     cells = design.connections.astype(int)
     if selected:
         cells[selected] = 2
     return Readout(
-        f"{note} You have {ee:.3f} bit/s/Hz/W; MA-FAHP ends at {rival.energy_efficiency:.3f}. "
-        + advice,
+        f"{clipped}{note} You have {ee:.3f} bit/s/Hz/W; "
+        f"MA-FAHP ends at {rival.energy_efficiency:.3f}. {advice}",
         {
             "energy_efficiency": ee,
             "ma_fahp": rival.energy_efficiency,

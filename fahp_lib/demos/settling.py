@@ -9,17 +9,19 @@ import fahp_lib as fahp
 from fahp_lib.demos import LAST, Player, Readout, Slider, demo, seed_slider
 from fahp_lib.model.checks import Array
 from fahp_lib.model.design import Step
-from fahp_lib.plots.style import GREY, INK, LOOKS, PALE, panels
+from fahp_lib.plots.style import GREY, LOOKS, panels
 from fahp_lib.plots.wiring import draw_connections
 
 SIZES = (4, 8, 16, 32, 48, 64)
+MOST_ANTENNAS, MOST_CHAINS = 128, 8  # a larger search would keep the reader waiting
 
 
 @lru_cache(maxsize=8)
-def _replay(n_tx: int, n_rf: int, seed: int) -> tuple[tuple[Step, Array], ...]:
+def _replay(n_tx: int, n_rf: int, p_max: float, seed: int) -> tuple[tuple[Step, Array], ...]:
     """Each entry of the history, from "start" to "stop", with its connection matrix."""
-    H = fahp.rayleigh_channel(max(SIZES), max(SIZES), rng=seed)[:n_tx, :n_tx]
-    return tuple(fahp.ma_fahp(fahp.Problem(H, n_rf), rng=0).replay())
+    drawn = max(n_tx, *SIZES)  # one draw for all of the slider's sizes
+    H = fahp.rayleigh_channel(drawn, drawn, rng=seed)[:n_tx, :n_tx]
+    return tuple(fahp.ma_fahp(fahp.Problem(H, n_rf, p_max=p_max), rng=0).replay())
 
 
 def _told(step: Step, number: int, count: int) -> str:
@@ -32,51 +34,46 @@ def _told(step: Step, number: int, count: int) -> str:
 
 
 @demo(
-    "The connection matrix after one of MA-FAHP's moves, above the energy efficiency and the "
-    "number of connections through the whole search.",
-    height=4.5,
+    "The connections after each of MA-FAHP's moves, above the energy efficiency so far.",
+    height=3.1,
     move=Player("step", frames=(0, 1, 2, 3, 5, 10, 20, 40, 70, 100, 125, 150)),
     n_tx=Slider("antennas", SIZES, 64, frames=(8, 16), browser=(4, 8)),
     n_rf=Slider("RF chains", range(1, 7), 4, frames=(2,), browser=(1, 2, 3)),
     seed=seed_slider(),
+    p_max=Slider("budget (W)", (0.01, 0.1, 1.0, 10.0), 10.0),
 )
-def settling(figure: Figure, move: int, n_tx: int, n_rf: int, seed: int) -> Readout:
+def settling(figure: Figure, move: int, n_tx: int, n_rf: int, seed: int, p_max: float) -> Readout:
     """Solve for one stream, and play the search back."""
-    replay = _replay(n_tx, n_rf, seed)
+    size = min(n_tx, MOST_ANTENNAS), min(n_rf, MOST_CHAINS)
+    clipped = "" if size == (n_tx, n_rf) else f"Cut to {size[0]} antennas, {size[1]} chains. "
+    replay = _replay(*size, p_max, seed)
     last = len(replay) - 1
     now = last if move == LAST else min(move, last)
     step, D = replay[now]
 
-    (grid,) = panels(figure, bottom=3.0)
+    grid, climb = panels(figure, 2, 1, top=0.3, bottom=0.5, gap=0.55, height_ratios=(1, 1.3))
     added = step.added if now else ()
     draw_connections(grid, D, added=added, removed=step.removed, across=True)
     grid.set_title("Connections (box: just switched on; cross: just switched off)")
+    grid.set_xticks([0, len(D) - 1])
+    grid.xaxis.labelpad = -10
 
-    efficiencies = np.array([entry.energy_efficiency for entry, _ in replay])
-    counts = np.array([matrix.sum() for _, matrix in replay])
-    made = np.minimum(np.arange(len(replay)), last - 1)  # "stop" is no move
-    sweeps = np.flatnonzero(np.diff([entry.sweep for entry, _ in replay]))[1:]
-    for ax, values, color, label in zip(
-        panels(figure, 1, 2, top=2.4),
-        (efficiencies, counts),
-        (LOOKS["ma_fahp"].color, INK),
-        ("EE (bit/s/Hz/W)", "connections on"),
-        strict=True,
-    ):
-        top = 1.08 * max(values.max(), 2)
-        ax.vlines(sweeps, 0, top, color=GREY, linestyle=":", linewidth=0.9)
-        ax.plot(made, values, color=PALE)
-        so_far = made[: now + 1], values[: now + 1]
-        ax.plot(*so_far, "o-", color=color, markevery=[now], ms=7, clip_on=False)
-        ax.set(xlabel="moves made", ylabel=label, xlim=(0, 1.03 * max(last - 1, 1)), ylim=(0, top))
-        ax.locator_params(nbins=4, integer=values is counts)
-        ax.locator_params(axis="x", integer=True)
-    figure.axes[1].set_title("A dotted line ends each sweep")
+    so_far = [entry for entry, _ in replay[: min(now + 1, last)]]  # "stop" is no move
+    efficiencies = [entry.energy_efficiency for entry in so_far]
+    sweep_ends = np.flatnonzero(np.diff([entry.sweep for entry in so_far]))[1:]
+    limits = 0.9 * efficiencies[0], 1.1 * max(replay[last][0].energy_efficiency, 1e-3)
+    climb.vlines(sweep_ends, *limits, color=GREY, linestyle=":", linewidth=0.9)
+    climb.plot(efficiencies, "o-", color=LOOKS["ma_fahp"].color, markevery=[-1], clip_on=False)
+    climb.set(xlabel="moves made", xlim=(0, 1.03 * max(last - 1, 1)), ylim=limits)
+    climb.set_title("EE in bit/s/Hz/W (a dotted line ends a sweep)")
+    climb.locator_params(axis="x", nbins=4, integer=True)
+    climb.locator_params(axis="y", nbins=3)
 
     chains = int(D.any(axis=0).sum())
     return Readout(
-        f"{_told(step, now, last - 1)} EE is {step.energy_efficiency:.3f} bit/s/Hz/W. "
-        f"Connections on: {D.sum()}. Chains on: {chains}. Candidates scored: {step.candidates:,}.",
+        f"{clipped}{_told(step, now, last - 1)} EE is {step.energy_efficiency:.3f} bit/s/Hz/W. "
+        f"Connections: {D.sum()}. Antennas in use: {D.any(axis=1).sum()}. Chains: {chains}. "
+        f"Candidates scored: {step.candidates:,}.",
         {
             "energy_efficiency": step.energy_efficiency,
             "connections": int(D.sum()),

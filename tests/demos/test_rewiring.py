@@ -45,3 +45,8 @@ def test_a_click_that_is_no_move_says_why_and_changes_nothing(mode, cells, caps,
     readout = after(mode, *cells, **caps)
     assert reason in readout.text
     assert np.array_equal(readout.cells, START)
+
+
+def test_an_array_too_long_for_the_grid_is_cut_and_the_readout_says_so():
+    readout = after(FLIP, (11, 2), n_tx=40)
+    assert readout.cells.shape == (12, 3) and "room for 12 antennas" in readout.text
