@@ -54,8 +54,10 @@ def describe(value: object) -> Any:
 def _describe(value: Any, path: tuple[int, ...]) -> Any:
     if isinstance(value, np.generic):
         value = value.item()
+    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+        return int(value)
     if isinstance(value, float):
-        return repr(value) if not math.isfinite(value) else _whole_if_it_is(value)
+        return value if math.isfinite(value) else repr(value)
     if value is None or isinstance(value, bool | int | str):
         return value
     if id(value) in path:
@@ -72,10 +74,6 @@ def _describe(value: Any, path: tuple[int, ...]) -> Any:
     name = getattr(value, "__name__", type(value).__name__)
     contents = _contents(value)
     return name if contents is None else f"{name} #{digest(_describe(contents, path))}"
-
-
-def _whole_if_it_is(number: float) -> float:
-    return int(number) if number.is_integer() and abs(number) < 2**53 else number
 
 
 def _contents(value: Any) -> Any:

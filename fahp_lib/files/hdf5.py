@@ -77,14 +77,19 @@ class _Walk:
             elif name not in ("#refs#", "#subsystem#"):  # MATLAB's store for members
                 yield from self.node(group.get(name), (*route, name))
 
-    def referred(
-        self, node: h5py.Dataset, route: Route, brackets: str, field: Route = ()
-    ) -> Iterator[Stored]:
-        stored.check_members(node.size, route)
-        shape = node.shape[::-1]
-        for position, reference in enumerate(node[()].flat):
+    def members(self, cell: Any, route: Route, brackets: str, *field: str) -> Iterator[Stored]:
+        """The arrays in a cell, or in one field of a struct array."""
+        if isinstance(cell, h5py.Dataset):  # MATLAB's is a table of references
+            stored.check_members(cell.size, route)
+            shape, holder, keys = cell.shape[::-1], self.file, cell[()].ravel()
+        else:  # Octave's is a group, with members called _0, or _00, and so on
+            stored.check_members(cell["dims"].size, route)
+            shape, holder = tuple(cell["dims"][()].tolist()[::-1]), cell
+            stored.check_members(math.prod(shape), route)
+            keys = {int(name[1:]): name for name in cell if name != "dims"}
+        for position in range(math.prod(shape)):
             inside = (*route, Member(position, shape, brackets), *field)
-            yield from self.node(self.file[reference], inside)
+            yield from self.node(holder[keys[position]], inside)
 
     def matlab(self, node: Any, route: Route) -> Iterator[Stored]:
         category = _text(node.attrs["MATLAB_class"])
@@ -97,38 +102,27 @@ class _Walk:
         elif category.rstrip("0123456789") in _MATLAB_NUMBERS:
             yield self.dataset(node, route, reverse=True)
         elif category == "cell":
-            yield from self.referred(node, route, "{}")
+            yield from self.members(node, route, "{}")
         elif category != "struct":
             yield Stored(route, (), "object")
         elif all("MATLAB_class" in field.attrs for field in node.values()):
             yield from self.group(node, route)
         else:  # in a struct array, each field is a table of references with no class
             for name, field in node.items():
-                yield from self.referred(field, route, "()", (name,))
-
-    def octave_cell(
-        self, cell: h5py.Group, route: Route, brackets: str, field: Route = ()
-    ) -> Iterator[Stored]:
-        stored.check_members(cell["dims"].size, route)
-        shape = tuple(cell["dims"][()].tolist()[::-1])
-        stored.check_members(count := math.prod(shape), route)
-        names = {int(name[1:]): name for name in cell if name != "dims"}  # _0, or _00, and so on
-        for position in range(count):
-            inside = (*route, Member(position, shape, brackets), *field)
-            yield from self.node(cell[names[position]], inside)
+                yield from self.members(field, route, "()", name)
 
     def octave(self, node: h5py.Group, route: Route) -> Iterator[Stored]:
         category, value = _text(node["type"][()]), node["value"]
         if "OCTAVE_EMPTY_MATRIX" in node.attrs:
             yield Stored(route, (0, 0), "empty")
         elif category == "cell":
-            yield from self.octave_cell(value, route, "{}")
+            yield from self.members(value, route, "{}")
         elif category == "scalar struct":
             yield from self.group(value, route)
         elif category == "struct":
             for name, field in value.items():
                 if isinstance(cell := field["value"], h5py.Group):
-                    yield from self.octave_cell(cell, route, "()", (name,))
+                    yield from self.members(cell, route, "()", name)
         elif category.startswith("sparse"):
             yield stored.sparse(route, (int(value["nr"][()]), int(value["nc"][()])))
         elif category.endswith(("matrix", "scalar")) and "bool" not in category:
