@@ -1,5 +1,6 @@
 """The mark scheme of Assignment 3: what each of AHP's steps must achieve."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from fahp_lib.model.checks import Array
 from fahp_marking import draws
 from fahp_marking.rate_and_power import NO_CONJUGATE
 from fahp_marking.scheme import (
+    TRIALS,
     Answer,
     Criterion,
     Task,
@@ -90,11 +92,36 @@ def _analog_step(answer: Answer, rng: Generator, chains: int | None, silent: boo
             )
 
 
-def _alternate(answer: Answer, rng: Generator, scale: float) -> None:
+def _analog_falls(T: Array, start: Array, residuals: Array) -> Array:
+    """The fall over each analog step of a run, which its residuals do not show: replay it."""
+    F, falls = start.copy(), []
+    for before in residuals[:-1]:
+        W = np.linalg.pinv(F) @ T
+        for j, row in enumerate(W):
+            pull = (T - F @ W) @ row.conj() + F[:, j] * np.vdot(row, row)
+            F[:, j] = abs(start[:, j]) * np.exp(1j * np.angle(pull))
+        falls.append(before - _residual(T, F, W))
+    return np.array(falls)
+
+
+def _stopping_fault(falls: Array, tolerance: float, size: float) -> str:
+    """What is wrong, if anything, with ending a run on these falls, given as shares of ‖T‖²."""
+    if (falls[:-1] <= tolerance).any():
+        return "It runs on after an analog step has lowered J by no more than tolerance·‖T‖²."
+    if falls[-1] > tolerance:
+        return (
+            f"It stops too soon when ‖T‖ is {size:.2g}. The fall in J over the analog step is to "
+            "be compared with tolerance·‖T‖²."
+        )
+    return ""
+
+
+def _one_run(answer: Answer, rng: Generator, scale: float) -> list[str]:
+    """Check a run. Return its stopping faults: by the analog step, and by the whole iteration."""
     T, start, shaped = _case(rng)
-    T, tolerance = T * scale, float(rng.choice([1e-2, 1e-3]))
-    F, W, residuals = parts(answer(T, start, tolerance), "F", "W", "residuals")
-    F, W, T = _analog(F, start), numbers(W, shaped.shape, "W") / scale, T / scale
+    tolerance, size = float(rng.choice([1e-2, 1e-3])), float(np.linalg.norm(T))
+    F, W, residuals = parts(answer(T * scale, start, tolerance), "F", "W", "residuals")
+    F, W = _analog(F, start), numbers(W, shaped.shape, "W") / scale
     residuals = numbers(residuals, None, "residuals").real / scale**2
     require(close(W, np.linalg.pinv(F) @ T), "End on a digital step: W must be the best for F.")
     require(
@@ -102,19 +129,26 @@ def _alternate(answer: Answer, rng: Generator, scale: float) -> None:
         and close(residuals[-1], _residual(T, F, W)),
         "residuals should hold the squared norm after each digital step, the first included.",
     )
-    falls = -np.diff(residuals) / np.linalg.norm(T) ** 2
-    require(len(falls) > 0 and falls.min() >= -1e-9, "The residual should fall, and never rise.")
+    whole = -np.diff(residuals)
     require(
-        falls[-1] <= tolerance,
-        f"It stops too soon when ‖T‖ is {np.linalg.norm(T) * scale:.2g}. The fall in the residual "
-        "is to be compared with tolerance·‖T‖².",
-    )
-    require(
-        (falls[:-1] > tolerance).all(),
-        "It runs on after the residual has fallen by no more than tolerance·‖T‖².",
+        len(whole) > 0 and whole.min() >= -1e-9 * size**2,
+        "The residual should fall, and never rise.",
     )
     # The stopping rule alone would be met by a loop that never turned a phase.
     require(not close(F, start), "The phases have not moved.")
+    return [
+        _stopping_fault(falls / size**2, tolerance, size * scale)
+        for falls in (_analog_falls(T, start, residuals), whole)
+    ]
+
+
+def _alternate(answer: Answer, rng: Generator, scale: float) -> None:
+    """Some students hold a version of the assignment that tests the fall over a whole iteration.
+
+    Either rule earns the marks, provided that every run follows the same one.
+    """
+    analog, whole = zip(*(_one_run(answer, rng, scale) for _ in range(TRIALS)), strict=True)
+    require(not any(analog) or not any(whole), next(filter(None, analog), ""))
 
 
 TASKS = (
@@ -144,8 +178,8 @@ TASKS = (
     Task(
         "alternate",
         [
-            Criterion(3, "Falls, then stops by the rule", on_fresh_cases(_alternate, scale=1.0)),
-            Criterion(1, "The same at microwatts", on_fresh_cases(_alternate, scale=1e-3)),
+            Criterion(3, "Falls, then stops by the rule", partial(_alternate, scale=1.0)),
+            Criterion(1, "The same at microwatts", partial(_alternate, scale=1e-3)),
         ],
         builds_on=("digital_step", "analog_step"),
     ),

@@ -91,6 +91,10 @@ def test_the_notebooks_and_the_schemes_agree_on_the_marks(marking, cells):
         ("analog_step", "abs(F[:, j]) *", "len(F) ** -0.5 *", 0, "switched on"),
         ("analog_step", "T - F @ W + np.outer(F[:, j], row)", "T", 2, "all the others leave"),
         ("alternate", "tolerance * np.linalg.norm(T) ** 2", "tolerance", 0, "tolerance·‖T‖²"),
+        ("alternate", "if fall <= enough", "if fall <= 2 * enough", 0, "too soon"),
+        ("alternate", "if fall <= enough", "if fall <= enough / 4", 0, "runs on"),
+        ("alternate", "if fall <= enough", "if len(residuals) > 5", 0, "tolerance·‖T‖²"),
+        ("alternate", "if fall <= enough", "if fall <= tolerance * residuals[-1]", 0, "runs on"),
         ("leaves", "found.append(D.copy())", "found.append(D)", 0, "its own copy"),
         ("joins", " and D[:, j].sum() < q[j]", "", 1, "nor the chain is full"),
         ("swaps", "D[other] > D[i]", "D[other]", 0, "does not have yet"),
@@ -140,6 +144,19 @@ def test_another_right_answer_gets_full_marks(marking, hand_in, task, right, oth
 )
 def test_an_answer_that_does_no_work_earns_nothing(marking, hand_in, lazy):
     assert {task for task in marking.TASKS if hand_in(task, function=lazy)[0]} == set()
+
+
+@pytest.mark.parametrize(
+    ("fall", "marks"),
+    [
+        ("-np.diff(residuals[-2:])", 4),  # over the whole iteration, as dc20249's assignment asks
+        ("-np.diff(residuals[-2:]) - fall", 0),  # over the digital step
+        ("-np.diff(residuals[-2:]) if len(T) % 2 else fall", 0),  # by one rule or the other
+    ],
+)
+def test_alternate_may_also_stop_on_the_fall_over_a_whole_iteration(hand_in, fall, marks):
+    rule = f"if len(residuals) > 1 and ({fall}) <= enough"
+    assert hand_in("alternate", "if fall <= enough", rule)[0] == marks
 
 
 def test_the_library_earns_nothing_under_an_alias_or_inside_a_try(hand_in):
