@@ -1,13 +1,14 @@
 """Chapter 9: which method wins where, and the beams that each forms."""
 
+from functools import lru_cache
+
 import numpy as np
 from matplotlib.figure import Figure
 
 import fahp_lib as fahp
 from fahp_lib.demos import Choice, Readout, Slider, demo, seed_slider
 from fahp_lib.methods import METHODS
-from fahp_lib.model.checks import Array
-from fahp_lib.plots.beams import ANGLES, draw_beam
+from fahp_lib.plots.beams import ANGLES, draw_pattern
 from fahp_lib.plots.power import draw_power
 from fahp_lib.plots.style import LOOKS, line_style, name_rows, panels
 from fahp_lib.plots.wiring import draw_connections
@@ -27,23 +28,36 @@ HYBRIDS = (
     "antenna_selection",
     "ma_fahp",
 )
-_BY_LABEL = {LOOKS[name].label: name for name in HYBRIDS}
-_LARGEST = 64
+BY_LABEL = {LOOKS[name].label: name for name in HYBRIDS}
+BUDGETS = Slider("budget (W)", (0.01, 0.1, 1, 10), 10)
+SWITCH_PRICES = [n / 1000 for n in range(21)]
 
 
-def _channel(kind: str, n_rx: int, n_tx: int, seed: int) -> Array:
-    return CHANNELS[kind](_LARGEST, _LARGEST, rng=seed)[:n_rx, :n_tx]
+@lru_cache(maxsize=64)
+def problem_for(
+    kind: str, n_rx: int, n_tx: int, n_rf: int, p_max: float, model: fahp.PowerModel, seed: int
+) -> fahp.Problem:
+    """One stream, on a corner of a large channel, so that a change of size keeps the same draw."""
+    H = CHANNELS[kind](max(64, n_rx), max(64, n_tx), rng=seed)[:n_rx, :n_tx]
+    return fahp.Problem(H, n_rf, p_max=p_max, power_model=model)
+
+
+@lru_cache(maxsize=256)
+def solved(name: str, problem: fahp.Problem) -> fahp.Design:
+    """A method's design, remembered for when a slider comes back."""
+    return METHODS[name](problem, rng=0)
 
 
 @demo(
     "The energy efficiency of nine methods on one channel, beside the power that each draws.",
-    height=3.9,
+    height=3.1,
     channel=Choice("channel", tuple(CHANNELS), "Rayleigh", frames=tuple(CHANNELS)),
-    switch=Slider("switch (W)", [n / 1000 for n in range(21)], 0.01, frames=(0.001,)),
+    switch=Slider("switch (W)", SWITCH_PRICES, 0.01, frames=(0.001,)),
     charged=Choice("fixed wiring pays for switches", ("no", "yes"), "no", frames=("yes",)),
     n_rf=Slider("RF chains", range(1, 9), 4, frames=(2, 8), browser=(1, 2, 3, 4)),
     n_rx=Slider("receive antennas", (1, 2, 4, 8, 16, 32, 64), 32, frames=(4,)),
     n_tx=Slider("transmit antennas", (4, 8, 16, 32, 64), 32, browser=(4, 8)),
+    p_max=BUDGETS,
     seed=seed_slider(),
 )
 def contest(
@@ -54,24 +68,27 @@ def contest(
     n_rf: int,
     n_rx: int,
     n_tx: int,
+    p_max: float,
     seed: int,
 ) -> Readout:
     """Run every method on the same problem, with one stream."""
     model = fahp.PowerModel(switch=switch, fixed_wiring_pays_switches=charged == "yes")
-    problem = fahp.Problem(_channel(channel, n_rx, n_tx, seed), n_rf, power_model=model)
-    designs = {name: METHODS[name](problem, rng=0) for name in ("full_digital", *HYBRIDS)}
+    problem = problem_for(channel, n_rx, n_tx, n_rf, p_max, model, seed)
+    designs = {name: solved(name, problem) for name in ("full_digital", *HYBRIDS)}
     scores = {name: design.energy_efficiency for name, design in designs.items()}
     looks = [LOOKS[name] for name in designs]
 
-    left, right = panels(figure, 1, 2, left=1.75, right=0.25, top=0.4, gap=0.3)
-    left.hlines(range(len(looks)), 0, list(scores.values()), [k.color for k in looks], linewidth=15)
+    left, right = panels(figure, 1, 2, left=1.75, right=0.25, bottom=0.3, top=0.35, gap=0.3)
+    left.hlines(range(len(looks)), 0, list(scores.values()), [k.color for k in looks], linewidth=13)
     for y, score in enumerate(scores.values()):
         left.text(score, y, f" {score:.2f}", va="center", size=10)
     name_rows(left, (look.label for look in looks))
-    widest = max(3.0, 1.25 * max(scores.values()))
+    widest = 1.25 * max(scores.values())
     left.set(xlabel="EE (bit/s/Hz/W)", xlim=(0, widest), ylim=(len(looks) - 0.5, -0.5))
     draw_power(right, {name: design.power for name, design in designs.items()}, names=False)
     right.set(xlim=(0, max(20, 1.2 * right.get_xlim()[1])))
+    for ax in (left, right):
+        ax.set_xticks([])  # each bar carries its number
 
     winners = [name for name in scores if scores[name] > max(scores.values()) * (1 - 1e-4)]
     return Readout(
@@ -84,26 +101,33 @@ def contest(
 
 @demo(
     "One method's beam pattern against the full-digital one, above the connections that it uses.",
-    height=4.0,
-    method=Choice("method", tuple(_BY_LABEL), "MA-FAHP", frames=tuple(_BY_LABEL)),
+    height=3.1,
+    method=Choice("method", tuple(BY_LABEL), "MA-FAHP", frames=tuple(BY_LABEL)),
     channel=Choice("channel", tuple(CHANNELS), "line of sight", frames=tuple(CHANNELS)),
     n_tx=Slider("antennas at each end", (8, 16, 32, 64), 64, frames=(16,), browser=(8, 16)),
+    switch=Slider("switch (W)", SWITCH_PRICES, 0.01),
+    p_max=BUDGETS,
     seed=seed_slider(),
 )
-def rival_beams(figure: Figure, method: str, channel: str, n_tx: int, seed: int) -> Readout:
+def rival_beams(
+    figure: Figure, method: str, channel: str, n_tx: int, switch: float, p_max: float, seed: int
+) -> Readout:
     """Look at where a design with two chains and one stream sends its power."""
-    problem = fahp.Problem(_channel(channel, n_tx, n_tx, seed), n_rf=2)
-    design, digital = METHODS[_BY_LABEL[method]](problem, rng=0), fahp.full_digital(problem)
+    problem = problem_for(channel, n_tx, n_tx, 2, p_max, fahp.PowerModel(switch=switch), seed)
+    design, digital = solved(BY_LABEL[method], problem), solved("full_digital", problem)
+    pattern, reference = (fahp.beam_pattern(d.precoder, ANGLES) for d in (design, digital))
 
-    top, bottom = panels(figure, 2, 1, height_ratios=(7, 1), gap=0.6)
-    draw_beam(top, digital.precoder, **line_style("full_digital"), linewidth=0.9)
+    top, bottom = panels(figure, 2, 1, bottom=0.28, top=0.28, gap=0.5, height_ratios=(7, 1))
     look = LOOKS[design.method]
-    draw_beam(top, design.precoder, color=look.color, label=look.label)
+    draw_pattern(top, ANGLES, reference, **line_style("full_digital"), linewidth=0.9)
+    draw_pattern(top, ANGLES, pattern, color=look.color, label=look.label)
+    top.set(xticks=(-90, 0, 50, 90), yticks=(-20, 0, 20))
     top.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0)
     draw_connections(bottom, design.connections, across=True)
+    bottom.set(xticks=[], yticks=[], ylabel="chain")
 
-    peak, best = (fahp.beam_pattern(d.precoder, ANGLES).max() for d in (design, digital))
-    antennas = int(design.connections.any(axis=1).sum())
+    peak, best = pattern.max(), reference.max()
+    antennas = design.antennas_on
     return Readout(
         f"{method} uses {antennas} of {n_tx} antennas. Its pattern peaks at "
         f"{10 * np.log10(peak):.1f} dBi, against {10 * np.log10(best):.1f} for full-digital; "
