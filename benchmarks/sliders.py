@@ -2,10 +2,12 @@
 
     python benchmarks/sliders.py [DEMO ...] [--moves N]
 
-Each slider steps away from its default and back, so sizes stay next to the default; the channel
-seed steps onward, so that every such move solves afresh. "plot" is the same measurement, in the
-same run, for a demo that draws one line: the floor that Matplotlib, Jupyter and the browser set.
-The exit status is 1 if a median is over 0.3 s, or a median for new seeds is over 1 s.
+A demo starts as its chapter starts it. Each slider steps away and back; the channel seed steps
+onward, so that every such move solves afresh. "plot" is the floor that Matplotlib, Jupyter and the
+browser set: the same measurement for a demo that draws one line, made before and after the others.
+
+The exit status is 1 if any demo's median is 0.3 s or more, if its median for new seeds is over
+1 s, or if the median over the demos is more than 1.3 times the floor.
 """
 
 import argparse
@@ -15,26 +17,28 @@ from functools import partial
 from pathlib import Path
 from statistics import median
 
-from fahp_lib.demos import Player, Slider
 from fahp_lib.solvers.warmup import warm_up
 from tests.browser.chromium import chromium
 from tests.browser.lab import Lab, jupyterlab
-from tests.demos.catalogue import DEMOS
+from tests.demos.catalogue import as_started
 
 TARGET, SEED_TARGET = 0.3, 1.0  # seconds
+RATIO_TARGET = 1.3
 
 PLOT = """
-from fahp_lib.demos import Slider, demo
+from fahp_lib.demos import Slider, demo, show
 
 @demo("One line.", slope=Slider("slope", range(5), 1))
 def plot(figure, slope):
     figure.subplots().plot([0, 1], [0, slope])
+
+show(plot)
 """
 
 
 def measure(lab: Lab, source: str, name: str, moves: int) -> dict[str, list[float]]:
     """Seconds for each move, by slider."""
-    demo = lab.run(source, f"from fahp_lib.demos import show\nshow({name})")
+    demo = lab.run(source)
     times: dict[str, list[float]] = {}
     for slider in demo.locator(".widget-slider").all():
         label, handle = slider.locator("label").inner_text(), slider.locator(".noUi-handle")
@@ -51,38 +55,49 @@ def measure(lab: Lab, source: str, name: str, moves: int) -> dict[str, list[floa
     return times
 
 
+def misses(times: dict[str, dict[str, list[float]]], floor: float) -> list[str]:
+    """The targets that are not met, given each demo's times by slider."""
+    medians = {name: median(sum(by_slider.values(), [])) for name, by_slider in times.items()}
+    found = [f"{name} takes {TARGET} s or more" for name in times if medians[name] >= TARGET]
+    for name, by_slider in times.items():
+        if median(by_slider.get("channel seed") or [0]) > SEED_TARGET:
+            found.append(f"{name} takes over {SEED_TARGET} s for a new seed")
+    typical = median(medians.values())
+    print(f"floor {floor:.3f} s; median demo {typical:.3f} s, or {typical / floor:.2f} times that")
+    if typical > RATIO_TARGET * floor:
+        found.append(f"the median demo takes over {RATIO_TARGET} times the floor")
+    return found
+
+
 def main() -> int:
+    cells = as_started()
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("demos", nargs="*", metavar="DEMO", help=f"any of {', '.join(DEMOS)}")
+    parser.add_argument("demos", nargs="*", metavar="DEMO", help=f"any of {', '.join(cells)}")
     parser.add_argument("--moves", type=int, default=6, help="of each slider (default 6)")
     args = parser.parse_args()
-    if unknown := set(args.demos) - DEMOS.keys():
-        parser.error(f"no demo is called {min(unknown)}; choose from {', '.join(DEMOS)}")
+    if unknown := set(args.demos) - cells.keys():
+        parser.error(f"no demo is called {min(unknown)}; choose from {', '.join(cells)}")
     if args.moves < 2 or args.moves % 2:
         parser.error("--moves must be even and at least 2, so that each slider comes back")
     warm_up()
-    met = True
+    times = {}
     with tempfile.TemporaryDirectory() as folder, chromium() as browser:  # noqa: SIM117
         with jupyterlab(browser, Path(folder)) as lab:
-            floor = median(measure(lab, PLOT, "plot", 4 * args.moves)["slope"])
-            print(
-                f"{'demo':<34}{'median (s)':>11}{'/ plot':>8}{'new seed (s)':>14}{'worst (s)':>11}"
-            )
-            print(f"{'plot':<34}{floor:>11.3f}")
-            for demo in args.demos or DEMOS:
-                if not any(isinstance(c, Slider | Player) for c in DEMOS[demo].controls.values()):
+            plot = measure(lab, PLOT, "plot", 4 * args.moves)["slope"]
+            print(f"{'demo':<38}{'median (s)':>11}{'new seed (s)':>14}{'worst (s)':>11}")
+            for name in args.demos or cells:
+                by_slider = measure(lab, cells[name], name, args.moves)
+                if not (every := sum(by_slider.values(), [])):
+                    print(f"{name:<38} has no slider that changes its picture")
                     continue
-                module, name = demo.split(".")
-                times = measure(
-                    lab, f"from fahp_lib.demos.{module} import {name}", name, args.moves
-                )
-                every = sum(times.values(), [])
-                typical, seed = median(every), median(times.get("channel seed") or [0])
-                met &= typical <= TARGET and seed <= SEED_TARGET
-                fresh = f"{seed:.3f}" if seed else "-"
-                row = f"{typical:>11.3f}{typical / floor:>8.1f}{fresh:>14}{max(every):>11.3f}"
-                print(f"{demo:<34}{row}", flush=True)
-    return 0 if met else 1
+                times[name], seeds = by_slider, by_slider.get("channel seed")
+                fresh = f"{median(seeds):.3f}" if seeds else "-"
+                print(f"{name:<38}{median(every):>11.3f}{fresh:>14}{max(every):>11.3f}", flush=True)
+            plot += measure(lab, PLOT, "plot", 4 * args.moves)["slope"]
+    missed = misses(times, median(plot)) if times else ["nothing was measured"]
+    for miss in missed:
+        print(f"Missed: {miss}.")
+    return 1 if missed else 0
 
 
 if __name__ == "__main__":

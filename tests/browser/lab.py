@@ -42,6 +42,15 @@ class Lab:
         name = f"{secrets.token_hex(4)}.ipynb"
         notebook = nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel})
         nbformat.write(notebook, self.folder / name)
+        self.open(name)
+        self.command("notebook:run-all-cells")
+        error = self.page.locator(".jp-OutputArea-output:has-text('Traceback')")
+        self.page.locator(".fahp-demo img").or_(error).first.wait_for()
+        assert not error.count(), error.first.inner_text()
+        return self.page.locator(".fahp-demo")
+
+    def open(self, name):
+        """Open a notebook with a fresh kernel, closing any other."""
         self.page.evaluate(
             """async () => {
                 const shown = jupyterapp.shell.currentWidget;
@@ -53,9 +62,16 @@ class Lab:
         self.page.wait_for_function(
             "jupyterapp.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
         )
-        self.command("notebook:run-all-cells")
-        self.page.locator(".fahp-demo img").first.wait_for()
-        return self.page.locator(".fahp-demo")
+
+    def save(self):
+        """Save the notebook that is open, and return its file's name."""
+        return self.page.evaluate(
+            """async () => {
+                const {context} = jupyterapp.shell.currentWidget;
+                await context.save();
+                return context.path;
+            }"""
+        )
 
     def time(self, demo, action, limit=PATIENCE):
         """Do `action`, and return the seconds until the picture changed, or None if it did not."""
@@ -83,6 +99,9 @@ def jupyterlab(browser, folder):
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
         "--LabApp.extension_manager=readonly",
     ]
+    settings = folder / ".jupyter_config_dir/lab/user-settings/@jupyterlab/apputils-extension"
+    settings.mkdir(parents=True, exist_ok=True)  # the question about news would cover a demo
+    (settings / "notification.jupyterlab-settings").write_text('{"fetchNews": "false"}')
     log = folder / ".server.log"
     with log.open("w") as stream:
         command = [sys.executable, "-m", "jupyterlab", *options]

@@ -1,12 +1,23 @@
 """The book's demos in a real JupyterLab."""
 
+import io
 import re
+from base64 import b64decode
 
+import nbformat
 import numpy as np
 import pytest
+from nbconvert import HTMLExporter, SlidesExporter
+from PIL import Image
 from playwright.sync_api import expect
 
+from fahp_lib.demos.rewiring import rewiring
+from fahp_lib.demos.settling import settling
 from tests.browser.lab import jupyterlab
+from tests.browser.pictures import cell_centres, lit
+from tests.demos.catalogue import as_started
+
+STARTED = as_started()
 
 
 @pytest.fixture(scope="module")
@@ -15,9 +26,9 @@ def lab(browser, tmp_path_factory):
         yield running
 
 
-def shown(lab, module, name):
+def shown(lab, module, name, start=""):
     imports = f"from fahp_lib.demos import show\nfrom fahp_lib.demos.{module} import {name}"
-    return lab.run(imports, f"show({name})")
+    return lab.run(imports, f"show({name}, {start})")
 
 
 def changes(lab, demo, action):
@@ -26,28 +37,164 @@ def changes(lab, demo, action):
     return demo.locator("img").screenshot() != before
 
 
+def slider(demo, label):
+    return demo.locator(".widget-slider", has_text=label)
+
+
 def test_a_slider_solves_again_and_play_steps_through_the_search(lab):
-    demo = shown(lab, "settling", "settling")
-    seed = demo.locator(".noUi-handle").last
+    demo = shown(lab, "settling", "settling", "move=0")
+    seed = slider(demo, "channel seed").locator(".noUi-handle")
     assert changes(lab, demo, lambda: seed.press("ArrowRight"))
 
     step = demo.locator(".widget-readout").first
     demo.locator(".widget-play button").first.click()
-    expect(step).to_have_text(re.compile(r"^[3-9]$"))
-    demo.locator(".widget-play button").first.click()
+    expect(step).to_have_text(re.compile(r"^\d{2,}$"))
     demo.locator(".widget-play button").nth(1).click()
     expect(step).to_have_text("0")
     assert changes(lab, demo, demo.get_by_role("button", name="Step").click)
     expect(step).to_have_text("1")
 
 
-def test_the_grid_is_clicked_and_undone(lab):
+def test_the_tour_of_chapter_7_leaves_exactly_the_connections_that_are_on(lab):
     demo = shown(lab, "rewiring", "rewiring")
-    off = demo.get_by_title(re.compile(": off")).first.get_attribute("title")
-    assert changes(lab, demo, demo.get_by_title(off).click)
-    expect(demo.get_by_title(off.replace("off", "on"))).to_have_text("●")
-    assert changes(lab, demo, demo.get_by_role("button", name="Undo").click)
-    expect(demo.get_by_title(off)).to_be_visible()
+    picture = demo.locator("img")
+    tour = max(rewiring.controls["clicks"].frames, key=len)
+
+    def shows(clicks):
+        readout = rewiring.render(clicks=clicks).readout
+        expect(demo.get_by_role("status")).to_have_text(readout.text)
+        on = [tuple(cell) for cell in np.argwhere(readout.cells).tolist()]
+        marked = demo.get_by_role("button", name=re.compile(": on$"))
+        expect(marked).to_have_count(len(on))
+        for i, j in on:
+            expect(demo.get_by_role("button", name=f"antenna {i}, chain {j}: on")).to_be_visible()
+        assert lit(picture, readout) == on
+        assert "●" not in demo.inner_text()
+
+    shows(())
+    for n, (antenna, chain, _) in enumerate(tour, 1):
+        lab.page.set_viewport_size({"width": 1300 if n % 2 else 900, "height": 1300})
+        place = cell_centres(picture, rewiring.render().readout)[antenna, chain]
+        lab.time(demo, lambda place=place: lab.page.mouse.click(*place))
+        shows(tour[:n])
+    lab.page.set_viewport_size({"width": 1300, "height": 1300})
+    lab.time(demo, demo.get_by_role("button", name="Undo").click)
+    shows(tour[:-1])
+    lab.time(demo, demo.get_by_role("button", name="Reset").click)
+    shows(())
+    first = demo.get_by_role("button", name=f"antenna {tour[0].antenna}, chain {tour[0].chain}")
+    lab.time(demo, lambda: first.press("Space"))
+    shows(tour[:1])
+
+
+UNDRAWN = """
+from fahp_lib.demos import Grid, Readout, demo, show
+
+@demo("No grid.", height=0.5, clicks=Grid("cells"))
+def undrawn(figure, clicks):
+    return Readout(cells=[[len(clicks) % 2, 0]])
+
+show(undrawn)
+"""
+
+
+def test_with_no_grid_in_the_picture_a_button_loses_its_dot_when_it_goes_off(lab):
+    cell = lab.run(UNDRAWN).get_by_title("antenna 0, chain 0")
+    cell.click()
+    expect(cell).to_have_text("●")
+    cell.click()
+    expect(cell).to_have_text("")
+
+
+def upload(lab, demo, path):
+    with lab.page.expect_file_chooser() as chooser:
+        demo.locator(".widget-upload").click()
+    chooser.value.set_files(path)
+
+
+def test_a_30_mb_file_is_solved_a_huge_one_refused_and_a_later_one_solved(lab, tmp_path):
+    demo = shown(lab, "street", "own_channel")
+    rng = np.random.default_rng(0)
+    np.save(tmp_path / "large.npy", rng.normal(size=(30_000, 4, 16, 2)) @ [1, 1j])
+    assert (tmp_path / "large.npy").stat().st_size > 30e6
+    axes = demo.get_by_label("axes")
+    axes.fill("sample,rx,tx")
+    axes.press("Enter")
+    upload(lab, demo, tmp_path / "large.npy")
+    expect(demo.get_by_role("status")).to_contain_text("4 receive and 16 transmit")
+    expect(demo.get_by_role("status")).to_contain_text("W of noise")
+
+    with (tmp_path / "huge.npy").open("wb") as sparse:
+        sparse.truncate(201_000_000)
+    upload(lab, demo, tmp_path / "huge.npy")
+    expect(demo).to_contain_text("huge.npy was not sent: it is over 200 MB")
+
+    np.save(tmp_path / "small.npy", rng.normal(size=(1, 2, 8, 2)) @ [1, 1j])
+    upload(lab, demo, tmp_path / "small.npy")
+    expect(demo.get_by_role("status")).to_contain_text("2 receive and 8 transmit")
+    expect(demo).not_to_contain_text("not sent")
+
+
+def test_a_saved_notebook_shows_its_picture_as_last_set_and_a_live_one_shows_it_once(lab):
+    demo = shown(lab, "settling", "settling", "move=0, n_tx=8")
+    lab.time(demo, demo.get_by_role("button", name="Step").click)
+    frame = settling.render(move=1, n_tx=8)
+    still = lab.page.locator(".fahp-still")
+    expect(still).to_contain_text(frame.readout.text)
+    pictures = lab.page.locator(".jp-OutputArea img:visible")
+    expect(pictures).to_have_count(1)
+    expect(still).to_be_hidden()
+
+    name = lab.save()
+    lab.open(name)
+    expect(lab.page.get_by_text(frame.readout.text)).to_be_visible()
+    expect(pictures).to_have_count(1)
+    png = b64decode(pictures.get_attribute("src").partition(",")[2])
+    assert Image.open(io.BytesIO(png)).tobytes() == frame.image.tobytes()
+    dead = lab.page.get_by_text(re.compile("model not found|Loading widget"))
+    expect(dead).to_have_count(1)
+    expect(dead).to_be_hidden()
+
+    notebook = nbformat.read(lab.folder / name, as_version=4)
+    for exporter in (HTMLExporter(), SlidesExporter()):
+        assert exporter.from_notebook_node(notebook)[0].count(pictures.get_attribute("src")) == 1
+
+    # With no signature, as on another computer, JupyterLab renders neither widgets nor styles.
+    notebook.cells[0].source += "\n"
+    nbformat.write(notebook, lab.folder / "untrusted.ipynb")
+    lab.open("untrusted.ipynb")
+    expect(lab.page.get_by_text(frame.readout.text)).to_be_visible()
+    expect(pictures).to_have_count(1)
+    assert pictures.evaluate("image => image.decode().then(() => image.naturalWidth)") == 770
+    expect(dead).to_have_count(0)
+
+
+def test_edit_makes_a_cell_that_runs_and_its_panel_saves_the_picture(lab):
+    imports = "from fahp_lib.demos import edit, show\nfrom fahp_lib.demos.settling import settling"
+    demos = lab.run(imports, "show(settling, n_tx=8)", "edit(settling, n_tx=8)")
+    cell = lab.page.locator(".jp-Cell", has_text="@demo(")
+    cell.locator(".jp-InputPrompt").click()
+    lab.command("notebook:run-cell")
+    expect(cell.get_by_role("status")).to_have_text(demos.first.get_by_role("status").inner_text())
+    cell.get_by_role("button", name="PDF").click()
+    expect(cell).to_contain_text("Saved settling-1.pdf")
+    assert (lab.folder / "settling-1.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_every_demo_fits_the_pane_of_a_720p_window(lab):
+    lab.page.set_viewport_size({"width": 1280, "height": 720})
+    try:
+        lab.run(*STARTED.values())
+        pane = lab.page.locator(".jp-Notebook:visible").bounding_box()["height"]
+        heights = {}
+        for n, name in enumerate(STARTED):
+            lab.page.evaluate("n => jupyterapp.shell.currentWidget.content.scrollToItem(n)", n)
+            demo = lab.page.locator(f"[data-windowed-list-index='{n}'] .fahp-demo")
+            demo.locator("img").evaluate("image => image.decode()")
+            heights[name] = demo.bounding_box()["height"]
+    finally:
+        lab.page.set_viewport_size({"width": 1300, "height": 1300})
+    assert not {name: height for name, height in heights.items() if not 200 < height <= pane}
 
 
 SLOW = """
@@ -79,7 +226,5 @@ def test_a_fast_drag_builds_no_backlog_and_an_error_reaches_the_reader(lab):
     expect(readout).to_contain_text("x is 59,")
     assert int(readout.text_content().split()[-2]) < 30
 
-    with lab.page.expect_file_chooser() as chooser:
-        demo.locator(".widget-upload").click()
-    chooser.value.set_files({"name": "<b>H", "mimeType": "text/plain", "buffer": b"abc"})
+    upload(lab, demo, {"name": "<b>H", "mimeType": "text/plain", "buffer": b"abc"})
     expect(demo.get_by_role("alert")).to_contain_text("ValueError: <b>H has 3 bytes")

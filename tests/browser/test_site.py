@@ -10,6 +10,9 @@ import pytest
 from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
+from fahp_lib.demos import Readout
+from fahp_lib.demos.engine.layout import GridBox
+from tests.browser.pictures import cell_centres
 from tests.browser.site import CHAPTERS, PAGES, manifest, nudge, picture
 
 PHONE = {"viewport": {"width": 375, "height": 700}, "color_scheme": "dark"}
@@ -60,24 +63,51 @@ def test_on_a_phone_a_page_is_light_typeset_and_no_wider_than_the_screen(
 
 def test_play_runs_through_the_frames_to_the_end(visit, address):
     demo = visit(address).open("book/08-ma-fahp")[0]
-    end = picture(demo)
+    start = picture(demo)
     demo.get_by_role("button", name="Play").click()
-    expect(demo.locator("img")).not_to_have_attribute("src", end)
+    expect(demo.locator("img")).not_to_have_attribute("src", start)
     expect(demo.get_by_role("button", name="Play")).to_be_visible()
-    assert picture(demo) == end
+    end = picture(demo)
+    expect(demo.locator(".demo-value").first).to_have_text(re.compile(r"^([1-9]\d*) of \1$"))
     demo.get_by_role("button", name="Back").click()
     assert picture(demo) != end
 
 
-def test_a_grid_cell_responds_only_if_it_has_a_frame(visit, address):
-    demo = visit(address).open("book/07-matching")[0]
-    start = picture(demo)
-    demo.locator(".demo-grid [aria-disabled=true]").first.click(force=True)
+@pytest.mark.parametrize("screen", [{}, PHONE], ids=["desk", "phone"])
+def test_a_cell_of_the_picture_responds_if_it_has_a_frame_and_else_says_why(visit, address, screen):
+    tab = visit(address, **screen)
+    demo = tab.open("book/07-matching")[0]
+    image, start = demo.locator("img"), picture(demo)
+    data = manifest(demo)
+    first = data["frames"][0]
+    readout = Readout(cells=first["cells"], grid=GridBox(**first["grid"]))
+    (prepared,) = (control["frames"] for control in data["controls"] if control["kind"] == "Grid")
+    ready = {tuple(clicks[0][:2]) for clicks in prepared if clicks}
+    places = cell_centres(image, readout)
+
+    tab.page.mouse.click(*places[min(places.keys() - ready)])
+    expect(demo.get_by_role("alert")).to_contain_text("Run live")
     assert picture(demo) == start
-    demo.locator(".demo-grid [aria-disabled=false]").first.press("Enter")
+    i, j, _ = prepared[1][0]
+    tab.page.mouse.click(*cell_centres(image, readout)[i, j])
     assert picture(demo) != start
+    now = "off" if first["cells"][i][j] else "on"
+    expect(demo.get_by_role("button", name=f"antenna {i}, chain {j}: {now}")).to_be_focused()
     demo.get_by_role("button", name="Undo").click()
     assert picture(demo) == start
+    demo.get_by_role("button", name=f"antenna {i}, chain {j}").press("Enter")
+    assert picture(demo) != start
+    assert not demo.locator("table:visible, .enlarged").count()
+
+
+def test_a_demos_code_is_in_a_closed_fold_below_it(visit, address):
+    tab = visit(address)
+    tab.open("book/08-ma-fahp")
+    fold = tab.page.locator("figure.demo + details").first
+    expect(fold.locator("pre")).to_be_hidden()
+    fold.locator("summary").click()
+    expect(fold.locator("pre .nf", has_text="settling")).to_be_visible()
+    expect(fold.locator("pre")).to_contain_text("show(settling, move=0")
 
 
 def test_search_finds_a_chapter_and_a_function(visit, address):

@@ -249,7 +249,7 @@ def test_stamped_text_is_where_matplotlib_puts_it(monkeypatch):
 
     stamped = blurred()
     monkeypatch.setattr(core, "StampingRenderer", mpl.backends.backend_agg.RendererAgg)
-    assert np.abs(stamped - blurred()).max() < 20
+    assert np.abs(stamped - blurred()).max() < 255 / 9  # half a pixel each way, in a blur of 9
 
 
 def test_stamped_text_follows_a_change_of_font():

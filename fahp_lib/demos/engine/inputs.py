@@ -9,6 +9,7 @@ from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
+from traitlets import Unicode
 
 from fahp_lib.demos.engine.controls import (
     LAST,
@@ -93,6 +94,10 @@ class TextInput(Input):
         return widget
 
 
+class _Mailbox(widgets.Text):
+    value = Unicode().tag(sync=True, echo_update=False)  # an echo would send the file back
+
+
 class UploadInput(Input):
     """A file arrives in pieces, which upload.js writes into a hidden line of text.
 
@@ -101,7 +106,7 @@ class UploadInput(Input):
 
     def build(self) -> widgets.Widget:
         self.received = bytearray()
-        self.mailbox = widgets.Text(continuous_update=False, layout={"display": "none"})
+        self.mailbox = _Mailbox(continuous_update=False, layout={"display": "none"})
         self.mailbox.observe(lambda change: change.new and self._receive(change.new), "value")
         send = Path(__file__).with_name("upload.js").read_text(encoding="utf-8")
         picker = widgets.HTML(

@@ -20,7 +20,7 @@ from fahp_lib.demos.engine.core import Demo, Frame
 STILL = "fahp_still"  # the key that marks one, in an output's metadata
 _REST = 0.5  # seconds without a move, after which the still catches up
 _HIDE_DEAD_PANEL = (
-    ".jp-OutputArea-child:has(> [data-mime-type*=widget-view]):has(+ * > * > .fahp-still)"
+    ".jp-OutputArea-child:has(> .lm-Panel):has(+ * > * > .fahp-still)"
     ":not(:has(.fahp-demo)) { display: none }"
 )
 
