@@ -9,6 +9,7 @@ import pytest
 import fahp_lib as fahp
 from fahp_lib.demos.engine.panel import Panel
 from fahp_lib.demos.street import own_channel
+from tests.demos.catalogue import send
 
 H = fahp.rayleigh_channel(2, 8, rng=0)
 MARKUP = r"<img src=x onerror=f()> $\frac{$"
@@ -30,9 +31,7 @@ def test_an_uploaded_channel_is_the_one_solved():
 @pytest.mark.parametrize("arrays", [{MARKUP: H}, {MARKUP: H, "other": H}])
 def test_names_from_a_file_stay_text(arrays):
     panel = Panel(own_channel)
-    file = {"name": MARKUP, "type": "", "size": 0, "last_modified": 0}
-    content = memoryview(npz(**arrays))
-    panel.inputs["file"].picker.set_state({"value": [file | {"content": content}]})
+    send(panel.inputs["file"], MARKUP, npz(**arrays))
     assert panel.error is None and panel.frame.readout.text.count(MARKUP) >= 2
     assert "<img" not in panel.words.value and "&lt;img" in panel.words.value
 
