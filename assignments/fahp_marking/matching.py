@@ -94,7 +94,7 @@ def _search(answer: Answer, rng: Generator, capped: bool, ties: bool, order: boo
                     wanted = max([wanted, *_after(problem, wanted, i, operation)], key=worth)
         require(
             (wanted == D).all(),
-            "The result is stable, but not the one that MA-FAHP reaches. Each antenna makes its "
+            "The result is stable, but MA-FAHP's order ends elsewhere. Each antenna makes its "
             "best swap, then its best join, then its best leave, each from the latest matching.",
         )
 
