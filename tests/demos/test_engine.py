@@ -89,12 +89,13 @@ def test_a_player_at_the_end_stays_there_when_the_run_grows(panel):
 
 def test_play_rewinds_takes_one_step_for_merged_ticks_and_stops_at_the_end(panel):
     clock = panel.inputs["step"].clock
-    clock.playing = True
+    playing = panel.inputs["step"].playing  # the name differs in ipywidgets 7
+    setattr(clock, playing, True)
     assert panel.values["step"] == 0
     clock.value = 7
     assert panel.values["step"] == 1
     clock.value = 8
-    assert (panel.values["step"], clock.playing) == (LAST, False)
+    assert (panel.values["step"], getattr(clock, playing)) == (LAST, False)
     clock.value = 0
     assert panel.values["step"] == 0
     clock.value = 9  # a tick that was on its way
@@ -105,12 +106,12 @@ def test_a_long_run_keeps_to_the_clock_and_step_still_moves_by_one():
     panel = Panel(demo("Long.", step=Player("step", 0))(lambda figure, step: Readout(steps=166)))
     player = panel.inputs["step"]
     assert 165 * player.clock.interval == pytest.approx(20_000, rel=0.01)
-    player.clock.playing = True
+    setattr(player.clock, player.playing, True)
     player.clock.value = 3
     player.forward.click()
     assert panel.values["step"] == 4
     player.clock.value = 500
-    assert (panel.values["step"], player.clock.playing) == (LAST, False)
+    assert (panel.values["step"], getattr(player.clock, player.playing)) == (LAST, False)
 
 
 @pytest.mark.parametrize("across", [False, True])

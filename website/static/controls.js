@@ -133,7 +133,6 @@ const controlBuilders = {
     const title = element("span", { className: "demo-label" }, control.label);
     const bar = element("div", { className: "demo-buttons" }, title, mode, undo, reset);
     const hint = element("div", { className: "demo-origin" });
-    hint.textContent = "A dashed cell can be clicked now, and the others after Run live.";
     const board = element("div", { className: "demo-grid" }, bar, table, hint);
     // The cells lie unseen on the picture's own grid. If it shows none, they make the table.
     const overlay = element("div", { className: "demo-overlay", role: "group" });
@@ -201,6 +200,9 @@ const controlBuilders = {
           cell.ariaDisabled = !possible(after(i, j));
         }),
       );
+      hint.textContent = cells.flat().some((cell) => cell.ariaDisabled === "false")
+        ? "A dashed cell can be clicked now, and the others after Run live."
+        : "The next click needs Run live.";
     };
     return { element: element("div", { className: "demo-wide" }, board, exampleBox), update };
   },

@@ -170,7 +170,7 @@ def starting_at(control: Control, value: Any) -> Control:
     """
     if isinstance(control, Upload):
         return replace(control, default=value)
-    frames = (*control.frames, control.default)
+    frames: Any = (*control.frames, control.default)
     if isinstance(control, Slider | Choice):
         (value,) = _plain([value])
     if isinstance(control, Slider) and isinstance(value, int | float):

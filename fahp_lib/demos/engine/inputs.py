@@ -107,7 +107,7 @@ class UploadInput(Input):
     def build(self) -> widgets.Widget:
         self.received = bytearray()
         self.mailbox = _Mailbox(continuous_update=False, layout={"display": "none"})
-        self.mailbox.observe(lambda change: change.new and self._receive(change.new), "value")
+        self.mailbox.observe(lambda change: self._receive(change.new), "value")
         send = Path(__file__).with_name("upload.js").read_text(encoding="utf-8")
         picker = widgets.HTML(
             '<button class="jupyter-button widget-upload" onclick="this.nextSibling.click()">'
@@ -119,6 +119,8 @@ class UploadInput(Input):
         return box.add_class("fahp-upload")
 
     def _receive(self, message: str) -> None:
+        if not message:
+            return
         self.mailbox.value = ""
         piece = json.loads(message)
         self.received[piece["at"] :] = b64decode(piece["data"])

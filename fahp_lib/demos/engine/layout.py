@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+import numpy as np
 from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
 from matplotlib.gridspec import GridSpec
@@ -55,7 +56,7 @@ def find_grid(figure: Figure, shape: tuple[int, ...]) -> GridBox | None:
     """Where `draw_connections` has drawn a matrix of this shape, the usual way up."""
     for mesh in figure.findobj(QuadMesh):
         across = mesh.get_gid() == GRID_IDS[True]
-        corners = mesh.get_coordinates()
+        corners = np.asarray(mesh.get_coordinates())
         rows, columns = shape[::-1] if across else shape
         if mesh.get_gid() in GRID_IDS.values() and corners.shape[:2] == (rows + 1, columns + 1):
             to_picture = mesh.get_transform() - figure.transFigure

@@ -31,7 +31,8 @@ def source(demo: Demo) -> str | None:
     statements = [one for whole in ast.parse(text).body for one in one_name_each(whole)]
     kept = [statements[n] for n in needed(statements)]
     imports = [s for s in kept if isinstance(s, ast.Import | ast.ImportFrom)]
-    code, previous = _imports(imports), imports[-1]
+    code = _imports(imports)
+    previous: ast.stmt = imports[-1]
     for statement in (s for s in kept if s not in imports):
         code += _gap(previous, statement) + _with_comments(statement, text.split("\n"))
         previous = statement
@@ -40,9 +41,8 @@ def source(demo: Demo) -> str | None:
 
 def _show_line(demo: Demo, original: Demo) -> str:
     arguments = [demo.name]
-    for name, control in demo.controls.items():
-        value = control.default
-        if value != original.defaults[name] and not isinstance(control, Upload):
+    for name, value in demo.defaults.items():
+        if value != original.defaults[name] and not isinstance(demo.controls[name], Upload):
             value = value.item() if hasattr(value, "item") else value
             infinite = value in (float("inf"), -float("inf"))
             arguments.append(f'{name}=float("{value}")' if infinite else f"{name}={value!r}")
