@@ -60,6 +60,7 @@ def _watched(function: Callable[..., Any]) -> Callable[..., Any]:
             lines = [frame.line for frame in frames if frame.filename == frames[0].filename]
             where = f" in the line `{lines[-1]}`" if lines and lines[-1] else ""
             require(False, f"Your code raised {type(error).__name__}{where}: {error}")
+        require(result is not None, "Your function returns nothing. Is its return missing?")
         return _given(result)
 
     return call

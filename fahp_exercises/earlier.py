@@ -11,6 +11,8 @@ from typing import Any
 from fahp_lib.cli.lab import book_folder
 from fahp_lib.demos.engine.slicing import needed, one_name_each
 
+_MAGIC = re.compile(r"^[%!]+[a-z]|^\w[\w.]*\?", re.MULTILINE)  # IPython's own kinds of line
+
 
 def _statements(path: Path, name: str) -> Iterator[tuple[str, ast.stmt]]:
     """A notebook's top-level statements, each with a name for its cell that tracebacks can show."""
@@ -22,9 +24,9 @@ def _statements(path: Path, name: str) -> Iterator[tuple[str, ast.stmt]]:
         if cell["cell_type"] != "code":
             continue
         place = f"<{path.name}, cell {number}>"
-        source = re.sub(r"^([%!])", r"# \1", "".join(cell["source"]), flags=re.MULTILINE)
+        source = "".join(cell["source"])
         try:
-            body = ast.parse(source, place).body
+            body = ast.parse(_MAGIC.sub(r"# \g<0>", source), place).body
         except SyntaxError:
             if re.search(rf"^def {name}\b", source, re.MULTILINE):
                 raise

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import fahp_lib as fahp
+from fahp_exercises import from_chapter
 
 
 @pytest.fixture(scope="module")
@@ -209,3 +210,15 @@ def test_a_course_draws_its_own_channels_once(marking, monkeypatch, tmp_path):
     (tmp_path / "this year" / "marking_seed.txt").write_text("")
     with pytest.raises(ValueError, match="delete it to draw a new one"):
         draw("this year")
+
+
+def test_chapter_sixs_own_functions_earn_full_marks(marking, hand_in):
+    digital_step, analog_step, ahp = (
+        from_chapter(6, name) for name in ("digital_step", "analog_step", "ahp")
+    )
+    for task, function in {
+        "digital_step": digital_step,
+        "analog_step": lambda T, F, W: analog_step(T, F != 0, F, W),
+        "alternate": lambda T, F, tolerance: ahp(T, F != 0, F, tolerance),
+    }.items():
+        assert hand_in(task, function=function)[0] == total(marking, task)

@@ -4,6 +4,7 @@ import ast
 import io
 import re
 from contextlib import chdir, redirect_stdout
+from functools import cache
 from hashlib import sha256
 from pathlib import Path
 from types import SimpleNamespace
@@ -17,7 +18,7 @@ BOOK = Path(__file__).parents[2] / "book"
 
 
 class Values(SimpleNamespace):
-    """A notebook's names after a cell. `printed` is what that cell printed."""
+    """A notebook's names after a cell. `printed` is what it printed; `drew`, if it drew."""
 
 
 class Run:
@@ -34,7 +35,7 @@ class Run:
         self._cells = [cell for cell in cells if cell.cell_type == "code"]
         for edit in edits:
             self._edit(edit)
-        self.pictures, self.demos, self._after, self._solutions = [], {}, [], {}
+        self.pictures, self.demos, self._after = [], {}, []
         self._names = {"__name__": "__main__"}
         plt.switch_backend("agg")
         with (
@@ -58,13 +59,19 @@ class Run:
 
     def after(self, text):
         """The values after the first code cell that contains `text`."""
-        found = [values for source, values in self._after if text in source]
+        cells = ((cell, values) for cell, values in self._after if not _exercise(cell))
+        found = [values for cell, values in cells if text in cell.source]
         assert found, f"no cell contains {text!r}"
         return found[0]
 
+    def tagged(self, tag):
+        """The values after each cell that has this tag."""
+        return [values for cell, values in self._after if tag in cell.metadata.get("tags", [])]
+
     def solution(self, exercise):
         """The values inside the worked solution to an exercise, such as "6.2"."""
-        return self._solutions[exercise]
+        (values,) = (values for cell, values in self._after if _exercise(cell) == exercise)
+        return values
 
     def edited(self, *edits):
         """Another run of this notebook, with these edits."""
@@ -83,18 +90,14 @@ class Run:
         raise ValueError(f"no visible cell of {self._name} can take the edit {edit!r}")
 
     def _run(self, place, cell):
-        tree, names = ast.parse(cell.source), self._names
-        exercise = re.match(r"# Solution to Exercise (\S+)\n@solution\n", cell.source)
-        if exercise:
+        tree, names, before = ast.parse(cell.source), self._names, len(self.pictures)
+        if _exercise(cell):
             tree, names = ast.Module(tree.body[0].body, []), dict(names)
         with redirect_stdout(io.StringIO()) as printed:
             exec(compile(tree, place, "exec"), names)
         self._take_figures()
-        values = Values(**names | {"printed": printed.getvalue()})
-        if exercise:
-            self._solutions[exercise[1]] = values
-        else:
-            self._after.append((cell.source, values))
+        output = {"printed": printed.getvalue(), "drew": len(self.pictures) > before}
+        self._after.append((cell, Values(**names | output)))
 
     def _take_figures(self):
         for number in plt.get_fignums():
@@ -105,6 +108,18 @@ class Run:
     def _show(self, demo, **start):
         shown = self.demos[demo.draw.__name__] = demo.starting_at(**start)
         self.pictures.append(sha256(shown.render().image.tobytes()).hexdigest())
+
+
+@cache
+def shipped(name):
+    """A run of the notebook as it stands, which tests share."""
+    return Run(name)
+
+
+def _exercise(cell):
+    """The exercise that a cell is the worked solution to, if any."""
+    found = re.match(r"# Solution to Exercise (\S+)\n@solution\n", cell.source)
+    return found and found[1]
 
 
 def _interact(panel, *_):

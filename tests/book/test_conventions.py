@@ -1,5 +1,7 @@
 """The conventions of docs/writing.md, by which one notebook serves Jupyter, web and print."""
 
+import ast
+import builtins
 import re
 from pathlib import Path
 
@@ -11,7 +13,7 @@ import fahp_lib
 from tests.demos.catalogue import DEMOS
 from website.conventions import anchor
 from website.recipes import recipes
-from website.solutions import EXERCISE, FOLD
+from website.solutions import EXERCISE, FOLD, WORKED
 
 ROOT = Path(__file__).parents[2]
 BOOK = ROOT / "book"
@@ -22,6 +24,10 @@ PROSE = {
 } | {path.name: path.read_text(encoding="utf-8") for path in BOOK.glob("*.md")}
 
 each_notebook = pytest.mark.parametrize("name", NOTEBOOKS)
+
+
+def tags(cell):
+    return cell.metadata.get("tags", [])
 
 
 def code_cells(name):
@@ -38,7 +44,7 @@ def test_no_output_is_stored(name):
 @each_notebook
 def test_a_cell_that_the_site_hides_is_folded_in_jupyterlab(name):
     for cell in code_cells(name):
-        if {"hide-input", "remove-cell", "solution"} & set(cell.metadata.get("tags", [])):
+        if {"hide-input", "solution"} & set(tags(cell)):
             assert cell.metadata.jupyter.source_hidden and cell.source.startswith("#"), cell.source
 
 
@@ -49,21 +55,55 @@ def test_the_markdown_is_what_jupyterlab_renders(name):
 
 
 @each_notebook
-def test_every_exercise_has_a_folded_solution_with_code_that_checks_it(name):
+def test_our_own_checks_stay_out_of_the_notebook(name):
+    for cell in code_cells(name):
+        assert not any(isinstance(n, ast.Assert) for n in ast.walk(ast.parse(cell.source)))
+        assert not {"check", "remove-cell"} & set(tags(cell))
+
+
+@each_notebook
+def test_no_displayed_equation_stands_in_a_blockquote(name):
+    assert not re.search(r"^>.*\$\$", PROSE[name], re.M)
+
+
+@each_notebook
+def test_every_exercise_has_room_for_an_answer_and_a_worked_solution(name):
     cells = NOTEBOOKS[name].cells
     found = []
-    for cell, following in zip(cells, [*cells[1:], None], strict=True):
+    for n, cell in enumerate(cells):
         for exercise in EXERCISE.findall(cell.source):
             found.append(exercise)
-            kind = r"\((derivation|code|exploration), (easy|medium|hard)\)"
-            assert re.search(rf"\*\*{exercise}\*\* {kind}", cell.source), exercise
-            assert FOLD.search(cell.source)["title"] == "Solution", exercise
-            assert "solution" in following.metadata.tags, exercise
-            assert following.source.startswith(f"# Solution to {exercise}\n"), exercise
-            assert "assert" in following.source, exercise
+            label = r"\((derivation|code|exploration), (easy|medium|hard)\)"
+            kind = re.search(rf"\*\*{exercise}\*\* {label}", cell.source)[1]
+            end = next(m for m in range(n, len(cells)) if "solution" in tags(cells[m]))
+            starters = [cell.source for cell in cells[n:end] if "starter" in tags(cell)]
+            assert starters or kind == "derivation", exercise
+            assert FOLD.search(cells[end - 1].source)["title"] == "Solution", exercise
+            worked = WORKED.match(cells[end].source)
+            assert worked["exercise"] == exercise and "plt.show" not in worked["code"], exercise
+            call = f'check("{exercise.split()[1]}"'
+            assert all(call in starter and call in worked["code"] for starter in starters), exercise
     if name[:2].isdigit() and (chapter := int(name[:2])):
         assert len(found) >= 3
         assert found == [f"Exercise {chapter}.{n + 1}" for n in range(len(found))]
+
+
+@each_notebook
+def test_what_to_notice_is_folded(name):
+    assert "What to notice" not in FOLD.sub("", PROSE[name])
+
+
+@each_notebook
+def test_a_visible_cell_uses_no_name_that_only_a_folded_one_makes(name):
+    known = set(dir(builtins))
+    for cell in code_cells(name):
+        nodes = list(ast.walk(ast.parse(cell.source)))
+        known |= {(n.asname or n.name).split(".")[0] for n in nodes if isinstance(n, ast.alias)}
+        if not {"hide-input", "solution"} & set(tags(cell)):
+            names = [n for n in nodes if isinstance(n, ast.Name)]
+            known |= {n.id for n in names if isinstance(n.ctx, ast.Store)}
+            known |= {getattr(n, "name", None) or getattr(n, "arg", None) for n in nodes}
+            assert {n.id for n in names} <= known, cell.source
 
 
 def test_the_book_has_forty_exercises():
@@ -97,5 +137,5 @@ def test_every_chapter_shows_a_demo_and_every_demo_is_shown():
 
 
 def test_the_api_reference_has_every_public_name():
-    documented = re.findall(r"auto(?:class|function):: (\w+)", PROSE["api.md"])
-    assert sorted(documented) == sorted(fahp_lib.__all__)
+    documented = re.findall(r"^\| `(\w+)`", PROSE["api.md"], re.M)
+    assert set(fahp_lib.__all__) <= set(documented)

@@ -1,9 +1,9 @@
 import pytest
 
-from tests.book.running import Run
+from tests.book.running import shipped
 
 
 @pytest.fixture(scope="module")
 def chapter(request):
     """A run of the notebook that the test module names in NOTEBOOK."""
-    return Run(request.module.NOTEBOOK)
+    return shipped(request.module.NOTEBOOK)
