@@ -9,7 +9,7 @@ export PATH := $(abspath $(VENV))/bin:$(PATH)
 # The matrices are small: more BLAS threads only compete with the tests and the build for cores.
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: help lab test lint book pdf test-browser test-wheel test-versions assignments idea warmup clean
+.PHONY: help lab test lint book pdf slides test-browser test-wheel test-versions assignments idea warmup clean
 
 help:
 	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/make \1|\2/p' Makefile | awk -F'|' '{printf "%-18s %s\n", $$1, $$2}'
@@ -41,6 +41,9 @@ pdf: warmup ## Build _build/latex/book.pdf (needs TeX Live)
 	@command -v xelatex >/dev/null && command -v latexmk >/dev/null || { echo "make pdf needs XeLaTeX and latexmk: see docs/publishing.md"; exit 1; }
 	$(BOOK) --builder latex
 	cd _build/latex && latexmk -xelatex -interaction=nonstopmode -halt-on-error -quiet book.tex
+
+slides: warmup ## Export the lecture to _build/slides/lecture.slides.html
+	$(RUN) nbconvert book/lecture.ipynb --to slides --execute --no-input --ExecutePreprocessor.store_widget_state=False --output-dir _build/slides
 
 test-browser: warmup ## Drive JupyterLab and the web edition in Chromium
 	$(RUN) pytest -rs tests/browser $(ARGS)

@@ -28,4 +28,5 @@ parts:
       - file: book/errata
       - file: book/api
       - file: book/teaching
+      - file: book/lecture
       - file: book/references
