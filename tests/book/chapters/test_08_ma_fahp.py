@@ -183,8 +183,7 @@ def test_every_run_is_within_the_bound_on_the_work(chapter):
     assert round(at_128 / at_64, 1) == 3.3 and round(at_128, -3) == 22000
 
 
-def test_the_search_can_be_cut_short_while_the_csi_ages(opening):
-    assert round(1e3 * 3e8 / 28e9 / 2) == 5
+def test_the_search_can_be_cut_short(opening):
     assert not fahp.ma_fahp(opening.problem, rng=0, time_limit=0).converged
 
 
