@@ -27,7 +27,7 @@ from fahp_lib.solvers.ahp import factorize as factorize
 from fahp_lib.solvers.bound import upper_bound as upper_bound
 from fahp_lib.solvers.digital import full_digital as full_digital
 from fahp_lib.solvers.direct import direct_fahp as direct_fahp
-from fahp_lib.solvers.exact import refine as refine
+from fahp_lib.solvers.direct.climbing import refine as refine
 from fahp_lib.solvers.exhaustive import exhaustive_search as exhaustive_search
 from fahp_lib.solvers.matching import ma_fahp as ma_fahp
 from fahp_lib.solvers.operations import Move as Move

@@ -11,7 +11,7 @@ from fahp_lib.model.checks import Array
 from fahp_lib.model.design import Design, Step, listed
 from fahp_lib.model.power import Structure
 from fahp_lib.model.problem import Problem
-from fahp_lib.solvers.digital import optimal_target
+from fahp_lib.solvers.ahp import target_for
 
 _RANK_CUT = 1e-8  # columns closer to parallel than this would need a W that rounding ruins
 
@@ -25,7 +25,7 @@ class Fit(NamedTuple):
 
 
 def least_squares(T: Array, F: Array) -> Array:
-    """W = F⁺T."""
+    """W = F⁺T, by the SVD, which tells closer columns apart than AHP's step on FᴴF can."""
     return np.linalg.lstsq(F, T, rcond=_RANK_CUT)[0]
 
 
@@ -93,7 +93,7 @@ def fitted_design(
     D = np.ones((problem.n_tx, problem.n_rf), bool) if groups is None else groups
     structure: Structure = "fully-connected" if groups is None else "sub-connected"
     check_caps(problem, method, D)
-    T = optimal_target(problem, problem.power_model.breakdown(D, structure=structure).circuit)
+    T = target_for(problem, D, structure)
     W, live = np.zeros((problem.n_rf, problem.n_streams), complex), T.any(axis=0)
     if not live.any():
         return one_step_design(problem, Fit(D.astype(complex), W), method, structure, 0.0)

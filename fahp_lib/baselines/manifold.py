@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fahp_lib.algorithms import random_phasors
 from fahp_lib.baselines.fixed_wiring import (
     Fit,
     check_any_phase,
@@ -13,7 +14,6 @@ from fahp_lib.model import checks
 from fahp_lib.model.checks import Array, Seed
 from fahp_lib.model.design import Design
 from fahp_lib.model.problem import Problem
-from fahp_lib.solvers.state import random_phasors
 
 TOLERANCE = 1e-5  # of ‖T‖²; the authors' program stops at 5e-4 for two streams
 MAX_ITERATIONS = 500

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from fahp_lib.algorithms import phasors, random_phasors
 from fahp_lib.baselines.fixed_wiring import Fit, closest, fitted_design
 from fahp_lib.model import checks
 from fahp_lib.model.checks import Array, Seed
 from fahp_lib.model.design import Design
 from fahp_lib.model.problem import Problem
-from fahp_lib.solvers.state import levels_of, phasors, random_phasors
 
 TOLERANCE = 1e-5
 MAX_ITERATIONS = 500
@@ -69,5 +69,5 @@ def pe_altmin(problem: Problem, *, rng: Seed = None) -> Design:
     1.0
     """
     random = checks.generator(rng)
-    levels = levels_of(checks.instance("problem", problem, Problem).phase_bits)
+    levels = checks.instance("problem", problem, Problem).phase_levels
     return fitted_design(problem, "pe_altmin", lambda T: pe_fit(T, problem.n_rf, random, levels))

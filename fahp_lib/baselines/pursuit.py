@@ -8,7 +8,7 @@ from fahp_lib.model import checks
 from fahp_lib.model.checks import Array, Seed
 from fahp_lib.model.design import Design
 from fahp_lib.model.problem import Problem
-from fahp_lib.solvers.exact import by_strength
+from fahp_lib.solvers.direct.climbing import by_strength
 
 OVERSAMPLING = 8  # directions in a beamwidth: a path between two loses at most 1.3% on an axis
 

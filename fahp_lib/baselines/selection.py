@@ -2,31 +2,17 @@
 
 import numpy as np
 
-from fahp_lib.baselines.fixed_wiring import Fit, check_caps, least_squares, one_step_design
+from fahp_lib.algorithms import phasors, water_filling
+from fahp_lib.baselines.fixed_wiring import Fit, check_caps, one_step_design
 from fahp_lib.model import checks
-from fahp_lib.model.checks import Array, Seed
+from fahp_lib.model.checks import Seed
 from fahp_lib.model.design import Design
-from fahp_lib.model.problem import Problem, strongest_modes
-from fahp_lib.solvers.exact import ExactSolver, by_strength
-from fahp_lib.solvers.kernels import power
+from fahp_lib.model.power import PowerModel
+from fahp_lib.model.problem import Problem
+from fahp_lib.solvers.direct.climbing import Climber, by_strength
+from fahp_lib.solvers.direct.starts import strongest_antennas
 from fahp_lib.solvers.scorers import first_best
-from fahp_lib.solvers.starts import strongest_antennas
-from fahp_lib.solvers.state import design_of, levels_of, phasors, step_between
-
-
-def _water_filling(problem: Problem, gains: Array) -> Array:
-    """The radiated powers of highest rate."""
-    powers = np.empty(len(gains))
-    power.dinkelbach_step(gains.copy(), 0.0, problem.p_max / problem.n_streams, 1.0, 0.0, powers)
-    return powers
-
-
-def _highest_rate_digital(problem: Problem, F: Array) -> Array:
-    """The W that maximises the rate for this F."""
-    L = problem.n_streams
-    _, Q = strongest_modes(F.conj().T, L)  # an orthonormal basis of F's range
-    gains, U = strongest_modes(problem.channel / np.sqrt(problem.noise_power) @ Q, L)
-    return least_squares(Q @ U * np.sqrt(L * _water_filling(problem, gains)), F)
+from fahp_lib.solvers.state import design_of, step_between
 
 
 def phase_shifter_selection(
@@ -74,10 +60,12 @@ def phase_shifter_selection(
     gains, V = problem.modes
     on = np.sqrt(problem.n_tx) * abs(V) > np.sqrt(-np.log1p(-beta))
     on[[by_strength(column)[0] for column in abs(V).T], np.arange(L)] = True
-    on &= _water_filling(problem, gains) > 0
-    F[:, :L] = phasors(np.angle(V), on, levels_of(problem.phase_bits))
-    fit = Fit(F, _highest_rate_digital(problem, F))
-    return one_step_design(problem, fit, method, "fully-adaptive")
+    on &= water_filling(gains, problem.p_max / L) > 0
+    F[:, :L] = phasors(np.angle(V), on, problem.phase_levels)
+    # Beside circuits that dwarf the budget, the W of highest EE is the W of highest rate.
+    for_rate = problem.replace(power_model=PowerModel(other=1e9 * problem.p_max))
+    W = Climber(for_rate, method).refine(F, max_sweeps=0).W
+    return one_step_design(problem, Fit(F, W), method, "fully-adaptive")
 
 
 def antenna_selection(problem: Problem, *, rng: Seed = None) -> Design:
@@ -108,8 +96,8 @@ def antenna_selection(problem: Problem, *, rng: Seed = None) -> Design:
            [1, 0],
            [0, 0]])
     """
-    solver = ExactSolver(problem)
+    climber = Climber(problem, "antenna_selection")
     counts = range(1, min(problem.n_rf, problem.n_tx) + 1)
-    best = first_best(solver.refine(strongest_antennas(solver, k), max_sweeps=0) for k in counts)
+    best = first_best(climber.refine(strongest_antennas(climber, k), max_sweeps=0) for k in counts)
     history = [step_between("start", None, best)]
     return design_of(problem, best.F, best.W, "antenna_selection", history)

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from fahp_lib.algorithms import phasors, random_phasors
 from fahp_lib.baselines.fixed_wiring import Fit, fitted_design
 from fahp_lib.model import checks
 from fahp_lib.model.checks import Array, Seed
 from fahp_lib.model.design import Design
 from fahp_lib.model.problem import Problem
-from fahp_lib.solvers.state import levels_of, phasors, random_phasors
 
 TOLERANCE = 1e-6
 MAX_ITERATIONS = 500
@@ -80,5 +80,5 @@ def sdr_altmin(problem: Problem, *, rng: Seed = None) -> Design:
     array([17, 17, 16])
     """
     D = groups_of(checks.instance("problem", problem, Problem).n_tx, problem.n_rf)
-    random, levels = checks.generator(rng), levels_of(problem.phase_bits)
+    random, levels = checks.generator(rng), problem.phase_levels
     return fitted_design(problem, "sdr_altmin", lambda T: sdr_fit(T, D, random, levels), D)

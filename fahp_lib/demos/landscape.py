@@ -11,7 +11,7 @@ from fahp_lib.model.checks import Array
 from fahp_lib.plots.style import BLUE, GREY, INK, ORANGE, VERMILION, panels
 from fahp_lib.plots.wiring import draw_wiring
 from fahp_lib.solvers.exhaustive import feasible_matchings
-from fahp_lib.solvers.scorers import scorer_for
+from fahp_lib.solvers.scorers import Scorer
 
 MOST_SWITCHES = 10  # each one doubles the time
 
@@ -27,7 +27,7 @@ def _ranking(
     every = feasible_matchings(problem)
     # The scorer runs AHP without building a Design and a history for each wiring.
     scores = np.array(
-        [scorer_for(problem, "closed-form", 0).best_matching(D[None]).utility for D in every]
+        [Scorer(problem, "closed-form", 0).best_matching(D[None]).utility for D in every]
     )
     order = np.argsort(-scores.round(9), kind="stable")
     return every[order], scores[order]

@@ -132,3 +132,9 @@ def caps(name: str, value: ArrayLike | None, count: int, most: int) -> Array:
 def phase_bits(value: object) -> int | None:
     """Return a phase shifter's resolution in bits, or None for continuous phases."""
     return None if value is None else whole("phase_bits", value, 1, MAX_PHASE_BITS)
+
+
+def phase_levels(bits: object) -> int:
+    """Return how many phases a shifter of this resolution offers; 0 for any."""
+    checked = phase_bits(bits)
+    return 0 if checked is None else 2**checked

@@ -11,7 +11,7 @@ import numpy as np
 
 from fahp_lib.model import checks
 from fahp_lib.model.checks import Array
-from fahp_lib.model.power import PowerBreakdown, Structure
+from fahp_lib.model.power import PowerBreakdown, Structure, counts
 from fahp_lib.model.problem import Problem
 
 Connection = tuple[int, int]  # (antenna, chain)
@@ -137,10 +137,9 @@ class Design:
         on = self.analog[D] * np.sqrt(problem.n_tx)
         if (abs(abs(on) - 1) > _SLACK).any():
             raise ValueError("analog must have modulus 1/sqrt(n_tx) wherever connections is on")
-        if problem.phase_bits is not None:
-            step = 2 * np.pi / 2**problem.phase_bits
-            if (abs(np.angle(on) - step * np.round(np.angle(on) / step)) > _SLACK).any():
-                raise ValueError(f"analog has phases off the phase_bits={problem.phase_bits} grid")
+        levels = problem.phase_levels  # a phase on the grid, times this, is a whole number of turns
+        if (abs(np.exp(1j * np.angle(on) * levels) - 1) > _SLACK * levels).any():
+            raise ValueError(f"analog has phases off the phase_bits={problem.phase_bits} grid")
 
     @cached_property
     def precoder(self) -> Array:
@@ -174,7 +173,7 @@ class Design:
     @property
     def chains_on(self) -> int:
         """r, the RF chains that feed at least one antenna."""
-        return int(self.connections.any(axis=0).sum())
+        return int(counts(self.connections)[0])
 
     @property
     def antennas_on(self) -> int:

@@ -1,14 +1,16 @@
 """What the transmitter's hardware draws."""
 
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fahp_lib.model import checks
+from fahp_lib.model.checks import Array
 
 Structure = Literal["fully-adaptive", "fully-connected", "sub-connected", "full-digital"]
+ADAPTIVE: Structure = "fully-adaptive"
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,12 @@ class PowerModel:
         Charge the fully connected and sub-connected structures for M·N switches too, as if they
         were settings of the fully-adaptive hardware. The paper does not say which it means.
 
+    Notes
+    -----
+    A subclass may override `breakdown` to charge any circuit power for a wiring. `ma_fahp`, `ahp`,
+    `exhaustive_search`, `full_digital` and the fixed-wiring rivals honour that. The direct search,
+    `antenna_selection` and `upper_bound` rely on the formula above, and refuse it.
+
     Examples
     --------
     >>> from fahp_lib import PowerModel
@@ -97,12 +105,55 @@ class PowerModel:
         """
         D = checks.switches("connections", connections)
         checks.one_of("structure", structure, get_args(Structure))
-        hybrid = structure != "full-digital"
-        switched = structure == "fully-adaptive" or (hybrid and self.fixed_wiring_pays_switches)
-        return PowerBreakdown(
-            transmit=checks.watts("radiated", radiated) / self.amplifier_efficiency,
-            rf_chains=int(D.any(axis=0).sum()) * self.rf_chain,
-            phase_shifters=int(D.sum()) * self.phase_shifter if hybrid else 0.0,
-            switches=D.size * self.switch if switched else 0.0,
-            other=self.other,
+        transmit = checks.watts("radiated", radiated) / self.amplifier_efficiency
+        chains, connections = counts(D)
+        parts = circuit_parts(self, int(chains), int(connections), D.size, structure)
+        return PowerBreakdown(transmit, *parts)
+
+
+def counts(D: Array) -> tuple[Array, Array]:
+    """r and k: the chains and the connections that are on, in each (M, N) matrix."""
+    return D.any(axis=-2).sum(axis=-1), D.sum(axis=(-2, -1))
+
+
+def circuit_parts(
+    model: PowerModel, chains: Any, connections: Any, switches: int, structure: Structure = ADAPTIVE
+) -> tuple[Any, Any, float, float]:
+    """The watts of the chains, phase shifters, switches and the rest. Counts may be arrays."""
+    hybrid = structure != "full-digital"
+    switched = structure == ADAPTIVE or (hybrid and model.fixed_wiring_pays_switches)
+    return (
+        chains * model.rf_chain,
+        connections * model.phase_shifter if hybrid else 0.0,
+        switches * model.switch if switched else 0.0,
+        model.other,
+    )
+
+
+def is_custom(model: PowerModel) -> bool:
+    """Whether the model has a `breakdown` of the user's own, of which nothing can be assumed."""
+    return type(model).breakdown is not PowerModel.breakdown
+
+
+def refuse_custom(model: PowerModel, who: str) -> None:
+    """Insist on the library's own formula for the power."""
+    if is_custom(model):
+        raise TypeError(
+            f"{who} relies on PowerModel's own formula, but {type(model).__name__} overrides "
+            "breakdown. Give the prices as PowerModel's arguments; ma_fahp, ahp and "
+            "exhaustive_search can use your class as it is"
         )
+
+
+def circuit_power(model: PowerModel, D: Array, structure: Structure = ADAPTIVE) -> Array:
+    """P_c for each of the (B, M, N) connection matrices."""
+    if not is_custom(model):
+        return np.asarray(sum(circuit_parts(model, *counts(D), D[0].size, structure)))
+    radiated = np.array([0, 1e-3, 0.1, 10, 1e3])
+    totals = np.array([[model.breakdown(d, p, structure).total for p in radiated] for d in D])
+    if not np.allclose(totals, totals[:, :1] + radiated / model.amplifier_efficiency, 1e-9, 0):
+        raise TypeError(
+            f"{type(model).__name__}.breakdown does not grow as radiated / amplifier_efficiency, "
+            "which every solver assumes. A subclass may change only what the circuits draw"
+        )
+    return totals[:, 0]

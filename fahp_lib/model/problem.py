@@ -109,6 +109,11 @@ class Problem:
         """M, the transmit antennas."""
         return self.channel.shape[1]
 
+    @property
+    def phase_levels(self) -> int:
+        """How many phases a phase shifter offers; 0 for any."""
+        return checks.phase_levels(self.phase_bits)
+
     @cached_property
     def antenna_caps(self) -> Array:
         """p_i for every antenna, shape (M,)."""

@@ -1,27 +1,24 @@
-"""Alternating hybrid precoding: the paper's Algorithm 1, for one fixed connection matrix."""
+"""Alternating hybrid precoding for one connection matrix: `algorithms.ahp` as users call it."""
 
-from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fahp_lib import algorithms
+from fahp_lib.algorithms import MAX_ITERATIONS, TOLERANCE, energy
 from fahp_lib.model import checks
 from fahp_lib.model.checks import Array, Seed
 from fahp_lib.model.design import Design, Step, StopReason, listed
+from fahp_lib.model.power import Structure, circuit_power
 from fahp_lib.model.problem import Problem
 from fahp_lib.solvers import lbfgs
-from fahp_lib.solvers.digital import optimal_target
-from fahp_lib.solvers.kernels import fitting
-from fahp_lib.solvers.kernels.rows import matrix_of, rows_of
-from fahp_lib.solvers.state import design_of, levels_of, phasors, random_phasors
+from fahp_lib.solvers.kernels import compiler, fitting
+from fahp_lib.solvers.state import design_of
 
 Method = Literal["closed-form", "lbfgs"]
-
-TOLERANCE = 1e-4  # the paper's ε_in, taken relative to ‖T‖²
-MAX_ITERATIONS = 500
 
 
 class Iterate(NamedTuple):
@@ -61,41 +58,21 @@ def check_method(method: str, phase_bits: int | None) -> None:
         )
 
 
+def _start(T: Array, D: Array, rng: np.random.Generator, levels: int, tolerance: float) -> Array:
+    """Random phases; on a grid, the rounded continuous fit, so that the end can only be better."""
+    if not levels:
+        return algorithms.random_phasors(D, 0, rng)
+    free, *_ = fit(T, D, rng, tolerance=tolerance)
+    return algorithms.phasors(np.angle(free), D, levels)
+
+
 def _steps(
-    T: Array, F: Array, method: Method, levels: int, tolerance: float, max_iterations: int
+    T: Array, start: Array, method: Method, levels: int, tolerance: float, max_iterations: int
 ) -> Iterator[Iterate]:
-    energy = float(np.vdot(T, T).real)
-    fit = fitting.empty_fit(len(F), F.shape[1], T.shape[1])
-    fit.T[:], fit.F[:], fit.D[:], fit.sizes[:] = rows_of(T), rows_of(F), F.T != 0, (F != 0).sum(0)
-
-    def digital_step(F: Array) -> Array:
-        if method == "lbfgs":
-            return lbfgs.digital_step(T, F)
-        fitting.digital_step(fit)
-        return fit.W.copy()
-
-    def analog_step(F: Array, W: Array) -> Array:
-        if method == "lbfgs":
-            return lbfgs.analog_step(T, F, W)
-        fitting.analog_step(fit, levels, energy)
-        return matrix_of(fit.F)
-
-    def residual(F: Array, W: Array) -> float:
-        error = T - F @ W
-        return float(np.vdot(error, error).real)
-
-    W = digital_step(F)
-    now = Iterate(F, W, residual(F, W), False)
-    yield now
-    for _ in range(max_iterations):
-        F = analog_step(F, W)
-        converged = now.residual - residual(F, W) <= tolerance * energy
-        # Lemma 1 is about a W that fits F: ending on this step keeps ‖FW‖ ≤ ‖T‖.
-        W = digital_step(F)
-        now = Iterate(F, W, residual(F, W), converged)
-        yield now
-        if converged:
-            return
+    step = lbfgs.analog_step if method == "lbfgs" else algorithms.analog_step
+    T, start = T[None], start[None]
+    run = algorithms.ahp(T, start != 0, start, levels, tolerance * energy(T), max_iterations, step)
+    return (Iterate(F[0], W[0], energy(T - F @ W).item(), done) for F, W, done in run)
 
 
 def iterates(
@@ -107,20 +84,38 @@ def iterates(
     tolerance: float = TOLERANCE,
     max_iterations: int = MAX_ITERATIONS,
 ) -> Iterator[Iterate]:
-    """Algorithm 1 from random phases: the start, then each iteration.
-
-    On a grid of phases, the start is the rounded continuous fit, so the end can only be better.
-    """
-    F = random_phasors(D, 0, rng)
-    if levels:
-        free = deque(_steps(T, F, method, 0, tolerance, MAX_ITERATIONS), maxlen=1)[0]
-        F = phasors(np.angle(free.F), D, levels)
-    return _steps(T, F, method, levels, tolerance, max_iterations)
+    """Algorithm 1 from random phases: the start, then each iteration."""
+    start = _start(T, D, rng, levels, tolerance)
+    return _steps(T, start, method, levels, tolerance, max_iterations)
 
 
-def target_for(problem: Problem, D: Array) -> Array:
-    """T for the circuit power that the connections D draw."""
-    return optimal_target(problem, problem.power_model.breakdown(D).circuit)
+def fit(
+    T: Array,
+    D: Array,
+    rng: np.random.Generator,
+    method: Method = "closed-form",
+    levels: int = 0,
+    tolerance: float = TOLERANCE,
+    max_iterations: int = MAX_ITERATIONS,
+    stop: Callable[[], bool] = lambda: False,
+) -> tuple[Array, Array, list[float], bool]:
+    """Where `iterates` ends, compiled if it can be: F, W, each residual, and if it converged."""
+    settings = levels, tolerance, max_iterations
+    T, start = np.ascontiguousarray(T), np.ascontiguousarray(_start(T, D, rng, levels, tolerance))
+    if method == "closed-form" and (found := compiler.compiled(fitting.fit, T, start, *settings)):
+        return found
+    residuals = []
+    for now in _steps(T, start, method, *settings):
+        residuals.append(now.residual)
+        if stop():
+            break
+    return now.F, now.W, residuals, now.converged
+
+
+def target_for(problem: Problem, D: Array, structure: Structure = "fully-adaptive") -> Array:
+    """T, shape (M, L), for the circuit power that the connections D draw."""
+    circuit = circuit_power(problem.power_model, checks.switches("D", D)[None], structure)
+    return algorithms.target(problem, circuit)[0]
 
 
 def factorize(
@@ -186,21 +181,20 @@ def factorize(
             "every stream needs an RF chain"
         )
     check_method(method, checks.phase_bits(phase_bits))
-    limits = (
+    settings = (
+        checks.phase_levels(phase_bits),
         checks.non_negative("tolerance", tolerance),
         checks.whole("max_iterations", max_iterations, 0),
     )
     random, size = checks.generator(rng), float(abs(T).max()) or 1.0
 
-    def fit() -> Factorization:
-        residuals = []
-        for last in iterates(T / size, D, random, method, levels_of(phase_bits), *limits):
-            residuals.append(last.residual * size * size)
-        scale = np.sqrt(len(T))
-        F, W = checks.read_only(last.F / scale), checks.read_only(last.W * scale * size)
-        return Factorization(F, W, tuple(residuals), last.converged)
-
-    return min((fit() for _ in range(checks.whole("n_starts", n_starts))), key=lambda f: f.residual)
+    runs = (
+        fit(T / size, D, random, method, *settings)
+        for _ in range(checks.whole("n_starts", n_starts))
+    )
+    F, W, residuals, converged = min(runs, key=lambda run: run[2][-1])
+    F, W = checks.read_only(F / np.sqrt(len(T))), checks.read_only(W * np.sqrt(len(T)) * size)
+    return Factorization(F, W, tuple(J * size * size for J in residuals), converged)
 
 
 def ahp(
@@ -246,14 +240,16 @@ def ahp(
         D,
         checks.generator(rng),
         method,
-        levels_of(problem.phase_bits),
+        problem.phase_levels,
         checks.non_negative("tolerance", tolerance),
         checks.whole("max_iterations", max_iterations, 0),
     )
-    history = []
-    for n, last in enumerate(run):
-        reached = design_of(problem, last.F, last.W, "ahp").energy_efficiency
-        operation, added = ("alternate", ()) if n else ("start", listed(D))
-        history.append(Step(operation, reached, added, sweep=n, residual=last.residual))
-    reason: StopReason = "converged" if last.converged else "iteration limit"
-    return design_of(problem, last.F, last.W, "ahp", history, reason)
+    steps = list(run)
+    X = np.array([step.F @ step.W for step in steps])
+    reached = algorithms.utility(problem, X, circuit_power(problem.power_model, D[None])).tolist()
+    history = [Step("start", reached[0], listed(D), residual=steps[0].residual)]
+    for n in range(1, len(steps)):
+        history.append(Step("alternate", reached[n], sweep=n, residual=steps[n].residual))
+    F, W, _, converged = steps[-1]
+    reason: StopReason = "converged" if converged else "iteration limit"
+    return design_of(problem, F, W, "ahp", history, reason)

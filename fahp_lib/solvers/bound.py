@@ -7,10 +7,11 @@ function here bounds them for every S of size k at once; row k − 1 of its resu
 
 import numpy as np
 
+from fahp_lib.algorithms import dinkelbach, last
+from fahp_lib.model import checks
 from fahp_lib.model.checks import Array
+from fahp_lib.model.power import circuit_parts, refuse_custom
 from fahp_lib.model.problem import Problem
-from fahp_lib.solvers.kernels.power import best_efficiencies
-from fahp_lib.solvers.state import costs_of
 
 _SHIFTS = 12  # any shift gives a valid bound; more of them only tighten it
 _ROUNDING = 1e-9  # added to the result, so that rounding cannot take it below an optimal design
@@ -73,7 +74,8 @@ def bound_table(problem: Problem) -> Array:
 
     k stops at M. More connections than antennas cost more and reach no new antenna.
     """
-    costs = costs_of(problem)
+    model = checks.instance("problem", problem, Problem).power_model
+    refuse_custom(model, "upper_bound")
     table = np.zeros((problem.n_rf + 1, problem.n_tx + 1))
     usable = problem.antenna_caps > 0
     G = problem.gram[np.ix_(usable, usable)]
@@ -81,11 +83,14 @@ def bound_table(problem: Problem) -> Array:
     if M == 0:
         return table
     ceilings, one_chain = gain_ceilings(G, min(problem.n_streams, M))
-    for r, most in enumerate(_top_sums(problem.chain_caps)[:M], start=1):
-        k = np.arange(r, min(M, most) + 1)
-        gains = np.ascontiguousarray(one_chain[k - 1, None] if r == 1 else ceilings[k - 1, :r])
-        circuits = costs.fixed + r * costs.rf_chain + k * costs.phase_shifter
-        table[r, k] = best_efficiencies(gains, circuits, costs.budget, costs.efficiency)
+    r, k = np.indices(table.shape)
+    most = np.minimum(np.append(0, _top_sums(problem.chain_caps)), M)
+    r, k = np.nonzero((r > 0) & (r <= k) & (k <= most[r]))
+    gains = ceilings[k - 1] * (np.arange(ceilings.shape[1]) < r[:, None])  # a stream needs a chain
+    gains[r == 1, 0] = one_chain[k[r == 1] - 1]
+    circuit = np.asarray(sum(circuit_parts(model, r, k, problem.n_tx * problem.n_rf)))
+    budget = problem.p_max / problem.n_streams
+    table[r, k], _ = last(dinkelbach(gains, circuit, budget, model.amplifier_efficiency))
     return table * (1 + _ROUNDING)
 
 
@@ -99,7 +104,8 @@ def upper_bound(problem: Problem) -> float:
         \frac{\sum_l \log_2(1 + \bar g_l(k) P_l)}{\sum_l P_l / \eta + P_c(r, k)} ,
 
     within the power budget. It holds with caps and with `phase_bits`, but gains little from them.
-    It says nothing of fixed wiring, which pays for no switches.
+    It says nothing of fixed wiring, which pays for no switches. A `PowerModel` subclass with a
+    `breakdown` of its own is refused.
 
     Parameters
     ----------

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from fahp_lib.model import checks
+from fahp_lib import algorithms
+from fahp_lib.model import checks, power
 from fahp_lib.model.checks import Array, Seed
 from fahp_lib.model.design import Design, Step, listed
 from fahp_lib.model.problem import Problem
-from fahp_lib.solvers.kernels import power
-from fahp_lib.solvers.state import costs_of
 
 
 def dinkelbach_steps(problem: Problem, circuit_power: float) -> list[tuple[float, Array]]:
@@ -15,31 +14,11 @@ def dinkelbach_steps(problem: Problem, circuit_power: float) -> list[tuple[float
 
     The first step spends the whole budget, and so is the water-filling that maximises the rate.
     """
-    costs, gains = costs_of(problem), problem.modes[0].copy()
-    circuit = checks.watts("circuit_power", circuit_power)
-    steps: list[tuple[float, Array]] = []
-    price = 0.0
-    for _ in range(power.MAX_STEPS):
-        powers = np.empty(len(gains))
-        reached = power.dinkelbach_step(
-            gains, circuit, costs.budget, costs.efficiency, price, powers
-        )
-        if reached >= price * (1 - power.TOLERANCE):
-            steps.append((float(reached), powers))
-        if reached <= price * (1 + power.TOLERANCE):
-            break
-        price = reached
-    return steps
-
-
-def precoder_for(problem: Problem, powers: Array) -> Array:
-    """The (M, L) precoder that radiates `powers[l]` watts along the channel's l-th mode."""
-    return np.ascontiguousarray(problem.modes[1] * np.sqrt(problem.n_streams * powers))
-
-
-def optimal_target(problem: Problem, circuit_power: float) -> Array:
-    """T, shape (M, L): the unconstrained precoder of highest EE at this circuit power."""
-    return precoder_for(problem, dinkelbach_steps(problem, circuit_power)[-1][1])
+    gains = checks.instance("problem", problem, Problem).modes[0]
+    circuit = np.array([checks.watts("circuit_power", circuit_power)])
+    budget, eta = problem.p_max / problem.n_streams, problem.power_model.amplifier_efficiency
+    steps = algorithms.dinkelbach(gains, circuit, budget, eta)
+    return [(float(reached[0]), powers[0]) for reached, powers in steps]
 
 
 def full_digital(problem: Problem, *, rng: Seed = None) -> Design:
@@ -73,13 +52,13 @@ def full_digital(problem: Problem, *, rng: Seed = None) -> Design:
     array([0.75, 1.  ])
     """
     wires = np.eye(checks.instance("problem", problem, Problem).n_tx, dtype=bool)
-    circuit = problem.power_model.breakdown(wires, structure="full-digital").circuit
-    steps = dinkelbach_steps(problem, circuit)
+    circuit = power.circuit_power(problem.power_model, wires[None], "full-digital")
+    steps = dinkelbach_steps(problem, circuit[0])
     history = tuple(
         Step("dinkelbach", reached, added=() if n else listed(wires), sweep=n)
         for n, (reached, _) in enumerate(steps)
     )
-    T = precoder_for(problem, steps[-1][1])
+    T = problem.modes[1] * np.sqrt(problem.n_streams * steps[-1][1])
     return Design(
         problem, wires, wires, T, method="full_digital", structure="full-digital", history=history
     )

@@ -4,14 +4,14 @@ from typing import Literal
 
 import numpy as np
 
+from fahp_lib.algorithms import State
 from fahp_lib.model import checks
 from fahp_lib.model.checks import Array, Seed
 from fahp_lib.model.design import Design
 from fahp_lib.model.problem import Problem
-from fahp_lib.solvers.exact import ExactSolver
-from fahp_lib.solvers.scorers import beats, first_best, scorer_for
+from fahp_lib.solvers.direct.climbing import Climber
+from fahp_lib.solvers.scorers import Scorer, beats, first_best
 from fahp_lib.solvers.search import Progress, Search
-from fahp_lib.solvers.state import State
 
 MAX_SWITCHES = 20
 
@@ -67,13 +67,13 @@ def exhaustive_search(
     """
     checks.one_of("method", method, ("closed-form", "lbfgs", "exact"))
     matchings = feasible_matchings(problem)
-    scorer = scorer_for(problem, "closed-form" if method == "exact" else method, rng)
-    exact = ExactSolver(problem)
-    batch = min(scorer.batch, 64) if method == "exact" else scorer.batch
+    scorer = Scorer(problem, "closed-form" if method == "exact" else method, rng)
+    climber = Climber(problem, 'method="exact"') if method == "exact" else None
+    batch = min(scorer.batch, 64) if climber else scorer.batch
 
     def best_of(candidates: Array) -> State:
-        if method == "exact":
-            return first_best(exact.solve(D, scorer.rng) for D in candidates)
+        if climber:
+            return first_best(climber.solve(D, scorer.rng) for D in candidates)
         return scorer.best_matching(candidates)
 
     search = Search(problem, "exhaustive_search", progress, time_limit, total=len(matchings))
@@ -84,4 +84,5 @@ def exhaustive_search(
             if beats(state := best_of(candidates), search.best):
                 search.accept("improve", state)
             search.count(len(candidates))
+            search.stop_if_due()
     return search.design()

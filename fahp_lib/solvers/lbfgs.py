@@ -1,14 +1,8 @@
-"""AHP's two steps as the paper has them: least squares, then L-BFGS on the phases."""
+"""AHP's analog step as the paper has it: L-BFGS on the phases."""
 
 import numpy as np
 
 from fahp_lib.model.checks import Array
-from fahp_lib.solvers.kernels.linear import DEPENDENT
-
-
-def digital_step(T: Array, F: Array) -> Array:
-    """W = F⁺T. The paper's (FᴴF)⁻¹ does not exist once a chain is idle or two are parallel."""
-    return np.linalg.lstsq(F, T, rcond=np.sqrt(DEPENDENT))[0]
 
 
 def residual_and_gradient(angles: Array, T: Array, D: Array, W: Array) -> tuple[float, Array]:
@@ -22,15 +16,15 @@ def residual_and_gradient(angles: Array, T: Array, D: Array, W: Array) -> tuple[
     return np.vdot(E, E).real, 2 * (F * (E @ W.conj().T).conj()).imag[D]
 
 
-def analog_step(T: Array, F: Array, W: Array) -> Array:
-    """The unit-modulus F that L-BFGS reaches from the given one, with W fixed."""
+def analog_step(T: Array, D: Array, F: Array, W: Array, levels: int) -> Array:
+    """In place of `algorithms.analog_step`: the F that L-BFGS reaches. `levels` must be 0."""
     from scipy.optimize import minimize  # here, so that a browser fetches SciPy only if asked
 
-    D, size = F != 0, np.linalg.norm(T)
-    turned = F.copy()
-    if D.any() and size > 0:
-        # SciPy's tolerances are absolute, so it is shown a target of norm 1.
-        scaled = T / size, D, W / size
-        found = minimize(residual_and_gradient, np.angle(F[D]), scaled, "L-BFGS-B", jac=True)
-        turned[D] = np.exp(1j * found.x)
-    return turned
+    F = F.copy()
+    for t, d, f, w in zip(T, D, F, W, strict=True):
+        if d.any() and (size := np.linalg.norm(t)) > 0:
+            # SciPy's tolerances are absolute, so it is shown a target of norm 1.
+            scaled = t / size, d, w / size
+            found = minimize(residual_and_gradient, np.angle(f[d]), scaled, "L-BFGS-B", jac=True)
+            f[d] = np.exp(1j * found.x)
+    return F

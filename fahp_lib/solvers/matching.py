@@ -1,19 +1,18 @@
-"""MA-FAHP: the paper's Algorithm 2, a search over matchings of antennas to RF chains."""
+"""MA-FAHP as users call it: `algorithms.ma_fahp` with a start, a history and a clock."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fahp_lib import algorithms
+from fahp_lib.algorithms import State
 from fahp_lib.model import checks
 from fahp_lib.model.checks import Array, Seed
 from fahp_lib.model.design import Design
 from fahp_lib.model.problem import Problem
 from fahp_lib.solvers.ahp import Method
-from fahp_lib.solvers.kernels import moves
-from fahp_lib.solvers.scorers import Scorer, beats, scorer_for
+from fahp_lib.solvers.scorers import Scorer, beats
 from fahp_lib.solvers.search import Progress, Search
-from fahp_lib.solvers.state import MIN_GAIN, State, state_of
-
-OPERATIONS = {"swap": moves.swaps, "join": moves.joins, "leave": moves.leaves}
+from fahp_lib.solvers.state import state_of
 
 
 def random_matching(problem: Problem, rng: Seed = None) -> Array:
@@ -35,22 +34,6 @@ def given_start(problem: Problem, start: ArrayLike | Design) -> State | Array:
     return problem.check_connections(start.connections, "start")
 
 
-def _improve(search: Search, scorer: Scorer, operation: str, candidates: Array) -> bool:
-    """Carry out the best of the `candidates` if its OPU is above the tolerance."""
-    incumbent = best = search.best
-    try:
-        for first in range(0, len(candidates), scorer.batch):
-            batch = candidates[first : first + scorer.batch]
-            found = scorer.best_move(incumbent, batch)
-            best = found if beats(found, best) else best
-            search.count(len(batch))
-    finally:  # a search that is stopped keeps what this antenna has found so far
-        improved = best.utility > incumbent.utility * (1 + MIN_GAIN)
-        if improved:
-            search.accept(operation, best)
-    return improved
-
-
 def ma_fahp(
     problem: Problem,
     *,
@@ -70,7 +53,7 @@ def ma_fahp(
     where :math:`U` is the EE that `ahp` reaches for a matching. The search ends when a whole sweep
     changes nothing. Only matchings within the caps are visited, the incumbent keeps its precoder,
     and a move must raise EE by a millionth. The result is stable, but seldom optimal: see
-    `direct_fahp`.
+    `direct_fahp`. The algorithm itself is in `fahp_lib.algorithms`.
 
     Parameters
     ----------
@@ -103,25 +86,32 @@ def ma_fahp(
     >>> design.energy_efficiency > design.history[0].energy_efficiency
     True
     """
-    scorer = scorer_for(problem, method, rng)
+    scorer = Scorer(problem, method, rng)
     search = Search(problem, "ma_fahp", progress, time_limit)
     if start is None:
         # With no gain or no power every matching has EE 0, and the empty one wastes least.
         start = random_matching(problem, scorer.rng) & (problem.channel.any() and problem.p_max > 0)
     first = given_start(problem, start)
-    caps = problem.antenna_caps, problem.chain_caps
+
+    def best_move(problem: Problem, incumbent: State, moves: Array) -> State:
+        """As `algorithms.best_move`, in batches, with a look at the clock after each."""
+        best = incumbent
+        for n in range(0, len(moves), scorer.batch):
+            found = scorer.best_move(incumbent, batch := moves[n : n + scorer.batch])
+            best = found if beats(found, best) else best
+            search.count(len(batch))
+            if search.overdue():
+                break
+        return best
+
     with search:
-        search.accept(
-            "start", first if isinstance(first, State) else scorer.solve(first, search.overdue)
-        )
-        search.count(0)
-        D, stable = search.best.D, False
-        while not stable:
-            search.sweep += 1
-            stable = True
-            for antenna in range(problem.n_tx):
-                for operation, feasible in OPERATIONS.items():
-                    candidates = feasible(D, antenna, *caps)
-                    if len(candidates) and _improve(search, scorer, operation, candidates):
-                        D, stable = search.best.D, False
+        incumbent = first if isinstance(first, State) else scorer.solve(first, search.overdue)
+        search.accept("start", incumbent)
+        search.stop_if_due()
+        search.sweep = 1
+        for sweep, operation, state in algorithms.ma_fahp(problem, incumbent, best_move):
+            search.sweep = sweep
+            if state is not search.best:
+                search.accept(operation, state)
+            search.stop_if_due()
     return search.design()

@@ -5,15 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fahp_lib.algorithms import MIN_GAIN, OPERATIONS
 from fahp_lib.model import checks
 from fahp_lib.model.checks import Array, Seed
 from fahp_lib.model.design import Connection, Design
 from fahp_lib.model.problem import Problem
 from fahp_lib.solvers.ahp import Method
-from fahp_lib.solvers.kernels.moves import NONE
-from fahp_lib.solvers.matching import OPERATIONS
-from fahp_lib.solvers.scorers import scorer_for
-from fahp_lib.solvers.state import MIN_GAIN, design_of, state_of, step_between
+from fahp_lib.solvers.scorers import Scorer
+from fahp_lib.solvers.state import design_of, state_of, step_between
 
 
 @dataclass(frozen=True)
@@ -108,16 +107,12 @@ def feasible_moves(
         range(len(D)) if antenna is None else [checks.whole("antenna", antenna, 0, len(D) - 1)]
     )
 
-    def cells(numbers: list[int]) -> tuple[Connection, ...]:
-        return tuple(divmod(number, problem.n_rf) for number in numbers if number != NONE)
+    def move(switches: list[int]) -> Move:
+        cells = [divmod(number, problem.n_rf) for number in switches]
+        return Move(tuple(c for c in cells if D[c]), tuple(c for c in cells if not D[c]))
 
-    found = (
-        Move(cells(row[:2]), cells(row[2:]))
-        for i in antennas
-        for feasible in OPERATIONS.values()
-        for row in feasible(D, i, problem.antenna_caps, problem.chain_caps).tolist()
-    )
-    return list(dict.fromkeys(found))
+    batches = (feasible(problem, D, i) for i in antennas for feasible in OPERATIONS.values())
+    return list(dict.fromkeys(move(row) for batch in batches for row in batch.tolist()))
 
 
 def apply_move(
@@ -145,10 +140,8 @@ def apply_move(
     incumbent, problem = state_of(design), design.problem
     D = checks.instance("move", move, Move).apply(design.connections)
     problem.check_connections(D, f"this {move.operation}")
-    encoded = np.full((1, 4), NONE, np.int64)
-    for first, cells in ((0, move.removed), (2, move.added)):
-        encoded[0, first : first + len(cells)] = [i * problem.n_rf + j for i, j in cells]
-    state = scorer_for(problem, method, rng).best_move(incumbent, encoded)
+    switches = np.flatnonzero(D ^ design.connections)
+    state = Scorer(problem, method, rng).best_move(incumbent, switches[None])
     earlier = design.history or (step_between("start", None, incumbent),)
     step = replace(step_between(move.operation, incumbent, state), sweep=earlier[-1].sweep)
     return design_of(problem, state.F, state.W, "apply_move", (*earlier, step))

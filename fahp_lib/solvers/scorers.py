@@ -1,28 +1,23 @@
-"""U(Ψ), the EE that AHP reaches for a matching, computed for batches of candidates."""
+"""Who scores a batch of candidates: the kernels where they can, and otherwise `algorithms`."""
 
 from collections.abc import Callable, Iterable
 
 import numpy as np
 
+from fahp_lib import algorithms
+from fahp_lib.algorithms import TIE, State
 from fahp_lib.model import checks
 from fahp_lib.model.checks import Array, Seed
+from fahp_lib.model.power import circuit_power, is_custom
 from fahp_lib.model.problem import Problem
 from fahp_lib.solvers import ahp
-from fahp_lib.solvers.kernels import COMPILED, scoring
-from fahp_lib.solvers.kernels.moves import NONE
-from fahp_lib.solvers.state import State, costs_of, design_of, random_phasors
-
-
-def after_move(D: Array, move: Array) -> Array:
-    """A copy of D with a move, as `kernels.moves` encodes it, carried out."""
-    changed = D.copy()
-    changed.flat[move[move != NONE]] ^= True
-    return changed
+from fahp_lib.solvers.kernels import candidates, compiler
+from fahp_lib.solvers.kernels.dinkelbach import costs_of
 
 
 def beats(state: State, other: State) -> bool:
     """Whether `state` is better than `other` by more than rounding error."""
-    return state.utility > other.utility * (1 + scoring.TIE)
+    return state.utility > other.utility * (1 + TIE)
 
 
 def first_best(states: Iterable[State]) -> State:
@@ -36,58 +31,42 @@ def first_best(states: Iterable[State]) -> State:
 
 
 class Scorer:
-    """The paper's way: every candidate gets a whole AHP run from random phases."""
+    """U for candidates. With L-BFGS, as in the paper, each gets AHP from random phases."""
 
-    batch = 1  # how many candidates may be scored between two looks at the clock
-
-    def __init__(self, problem: Problem, method: ahp.Method, rng: np.random.Generator) -> None:
-        self.problem, self.method, self.rng = problem, method, rng
-        self.costs = costs_of(problem)
-
-    def solve(self, D: Array, stop: Callable[[], bool] = lambda: False) -> State:
-        """AHP on one matching, cut short if `stop` says so."""
-        T = ahp.target_for(self.problem, D)
-        for last in ahp.iterates(T, D, self.rng, self.method, self.costs.levels):
-            F, W = last.F, last.W
-            if stop():
-                break
-        return State(F, W, design_of(self.problem, F, W, "ahp").energy_efficiency)
-
-    def best_matching(self, matchings: Array) -> State:
-        """The best of the (B, M, N) `matchings`."""
-        return first_best(self.solve(D) for D in matchings)
-
-    def best_move(self, incumbent: State, moves: Array) -> State:
-        """The best of the matchings that the (B, 4) `moves` lead to."""
-        return first_best(self.solve(after_move(incumbent.D, move)) for move in moves)
-
-
-class CompiledScorer(Scorer):
-    """The closed form. A move's candidate starts from the incumbent's phases."""
-
-    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
-        super().__init__(problem, "closed-form", rng)
+    def __init__(self, problem: Problem, method: ahp.Method, rng: Seed) -> None:
+        ahp.check_method(method, checks.instance("problem", problem, Problem).phase_bits)
+        self.problem, self.method, self.rng = problem, method, checks.generator(rng)
+        self._linear = not is_custom(problem.power_model)  # the kernels know no other model
+        self._link = problem.gram, *problem.modes, costs_of(problem)
         M, N, L = problem.n_tx, problem.n_rf, problem.n_streams
         work = M * (M * L + N * N + N * L)  # products in one iteration on a dense matching
-        self.batch = int(np.clip((2e7 if COMPILED else 1e5) // work, 1, 4096))
-        self._shared = (problem.gram, *problem.modes, self.costs, ahp.TOLERANCE, ahp.MAX_ITERATIONS)
+        # How many candidates may be scored between two looks at the clock.
+        self.batch = 1 if method == "lbfgs" else int(np.clip(2e7 // work, 1, 4096))
 
-    def _best(self, starts: Array, W: Array, moves: Array) -> State:
-        best_F, best_W = np.zeros(starts.shape[1:], complex), np.empty(W.shape, complex)
-        utility = scoring.best_candidate(*self._shared, starts, W, moves, best_F, best_W)
-        return State(best_F, best_W, utility)
+    def _compiled(self, kernel: Callable[..., object], *arguments: Array) -> State | None:
+        found = self._linear and compiler.compiled(kernel, self._link, *arguments)
+        return State(*found) if found else None
+
+    def solve(self, D: Array, stop: Callable[[], bool] = lambda: False) -> State:
+        """AHP on one matching from random phases, cut short if `stop` says so."""
+        problem = self.problem
+        circuit = circuit_power(problem.power_model, D[None])
+        T = algorithms.target(problem, circuit)[0]
+        F, W, _, _ = ahp.fit(T, D, self.rng, self.method, problem.phase_levels, stop=stop)
+        return State(F, W, float(algorithms.utility(problem, F @ W, circuit)[0]))
 
     def best_matching(self, matchings: Array) -> State:
-        starts = random_phasors(matchings, self.costs.levels, self.rng)
-        W = np.zeros((self.problem.n_rf, self.problem.n_streams), complex)
-        return self._best(starts, W, np.empty((0, 4), np.int64))
+        """The best of the (B, M, N) `matchings`, each from random phases."""
+        if self.method == "lbfgs":
+            return first_best(map(self.solve, matchings))
+        F = algorithms.random_phasors(matchings, self.problem.phase_levels, self.rng)
+        found = self._compiled(candidates.best_matching, F)
+        return found or algorithms.best_matching(self.problem, matchings, F)
 
     def best_move(self, incumbent: State, moves: Array) -> State:
-        return self._best(incumbent.F[None], incumbent.W, moves)
-
-
-def scorer_for(problem: Problem, method: ahp.Method, rng: Seed) -> Scorer:
-    """The scorer that uses this form of AHP."""
-    ahp.check_method(method, checks.instance("problem", problem, Problem).phase_bits)
-    random = checks.generator(rng)
-    return Scorer(problem, method, random) if method == "lbfgs" else CompiledScorer(problem, random)
+        """The best of the matchings that the `moves` lead to."""
+        if self.method == "lbfgs":
+            return self.best_matching(algorithms.flipped(incumbent.D, moves))
+        moves = np.ascontiguousarray(moves, np.int64)
+        found = self._compiled(candidates.best_move, incumbent.F, incumbent.W, moves)
+        return found or algorithms.best_move(self.problem, incumbent, moves)

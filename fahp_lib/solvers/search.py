@@ -9,10 +9,11 @@ from typing import Any, Self
 
 import numpy as np
 
+from fahp_lib.algorithms import State
 from fahp_lib.model import checks
 from fahp_lib.model.design import Design, Step, StopReason
 from fahp_lib.model.problem import Problem
-from fahp_lib.solvers.state import State, design_of, step_between
+from fahp_lib.solvers.state import design_of, step_between
 
 Progress = bool | Callable[[Step], object]
 
@@ -55,19 +56,22 @@ class Search:
             self.progress(step)
 
     def count(self, candidates: int) -> None:
-        """Note that more candidates were scored, and leave the context if it is time to."""
+        """Note that more candidates were scored."""
         self.candidates += candidates
         if self._bar is not None:
             note = f"sweep {self.sweep}, " if self.sweep else ""
             self._bar.set_postfix_str(f"{note}EE {self.best.utility:.4g}", refresh=False)
             self._bar.update(candidates)
+
+    def stop_if_due(self) -> None:
+        """Leave the context if Ctrl-C was pressed or the time is up."""
         if self._pressed:
             raise KeyboardInterrupt
         if time.monotonic() >= self.deadline:
             raise _TimeIsUp
 
     def overdue(self) -> bool:
-        """Whether the next `count` will stop the search."""
+        """Whether the next `stop_if_due` will stop the search."""
         return self._pressed or time.monotonic() >= self.deadline
 
     def design(self) -> Design:
@@ -78,7 +82,7 @@ class Search:
 
     def _on_ctrl_c(self, *_: object) -> None:
         # Raised inside Numba, KeyboardInterrupt can come out as a SystemError, so it waits for
-        # the next `count`. A second press does not wait.
+        # the next `stop_if_due`. A second press does not wait.
         if self._pressed:
             raise KeyboardInterrupt
         self._pressed = True

@@ -1,64 +1,14 @@
-"""Passing between the model's `Problem` and `Design` and the arrays that the kernels work on."""
+"""Passing between the model's `Design` and the algorithms' `State`."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
 
 import numpy as np
 
+from fahp_lib.algorithms import State
 from fahp_lib.model import checks
 from fahp_lib.model.checks import Array
 from fahp_lib.model.design import Design, Step, StopReason, listed
 from fahp_lib.model.problem import Problem
-from fahp_lib.solvers.kernels import Costs
-
-# A move must raise EE by this share. It is far below what one phase shifter is worth in the
-# largest array, and far above rounding error.
-MIN_GAIN = 1e-6
-
-
-class State(NamedTuple):
-    """A matching with its precoder and its EE."""
-
-    F: Array  # (M, N), of modulus 1 where on and 0 where off
-    W: Array  # (N, L)
-    utility: float
-
-    @property
-    def D(self) -> Array:
-        """The connections."""
-        return self.F != 0
-
-
-def levels_of(phase_bits: int | None) -> int:
-    """How many phases a shifter offers; 0 for any."""
-    return 0 if phase_bits is None else 2**phase_bits
-
-
-def costs_of(problem: Problem) -> Costs:
-    """The problem's scalars."""
-    model = checks.instance("problem", problem, Problem).power_model
-    return Costs(
-        n_streams=problem.n_streams,
-        budget=problem.p_max / problem.n_streams,
-        efficiency=model.amplifier_efficiency,
-        rf_chain=model.rf_chain,
-        phase_shifter=model.phase_shifter,
-        fixed=problem.n_tx * problem.n_rf * model.switch + model.other,
-        levels=levels_of(problem.phase_bits),
-    )
-
-
-def phasors(angles: Array, D: Array, levels: int) -> Array:
-    """An analog precoder with the settings nearest to `angles` where D is on."""
-    if levels:
-        step = 2 * np.pi / levels
-        angles = step * np.floor(angles / step + 0.5 + 1e-7)  # ties fall as in the kernels
-    return np.ascontiguousarray(np.where(D, np.exp(1j * angles), 0))
-
-
-def random_phasors(D: Array, levels: int, rng: np.random.Generator) -> Array:
-    """An analog precoder with random settings where D is on."""
-    return phasors(rng.uniform(0, 2 * np.pi, D.shape), D, levels)
 
 
 def state_of(design: Design) -> State:

@@ -2,18 +2,16 @@
 
 from fahp_lib.model.channels import rayleigh_channel
 from fahp_lib.model.problem import Problem
-from fahp_lib.solvers.ahp import ahp
-from fahp_lib.solvers.bound import upper_bound
 from fahp_lib.solvers.direct import direct_fahp
+from fahp_lib.solvers.exhaustive import exhaustive_search
 from fahp_lib.solvers.matching import ma_fahp
 
 
 def warm_up() -> None:
     """Solve a small problem with each compiled solver. The machine code is kept on disk."""
-    problem = Problem(rayleigh_channel(4, 6, rng=0), n_rf=3, n_streams=2)
-    ahp(problem, ma_fahp(problem, rng=0).connections, rng=0)
-    direct_fahp(problem, rng=0)
-    upper_bound(problem)
+    problem = Problem(rayleigh_channel(4, 4, rng=0), n_rf=3, n_streams=2)
+    for solve in (ma_fahp, direct_fahp, exhaustive_search):
+        solve(problem, rng=0)
 
 
 if __name__ == "__main__":

@@ -3,9 +3,9 @@ import numpy as np
 import pytest
 
 import fahp_lib as fahp
+from fahp_lib.algorithms import random_phasors
 from fahp_lib.baselines.fixed_wiring import Fit, matched
 from fahp_lib.baselines.sub_connected import digital_step, groups_of
-from fahp_lib.solvers.state import random_phasors
 
 
 def semidefinite_relaxation(T, F):

@@ -5,6 +5,7 @@ from scipy.optimize import approx_fprime
 import fahp_lib as fahp
 from fahp_lib.solvers import lbfgs
 
+pytestmark = pytest.mark.usefixtures("path")
 method = pytest.mark.parametrize("method", ["closed-form", "lbfgs"])
 T = fahp.rayleigh_channel(12, 2, rng=0)
 D = np.random.default_rng(0).random((12, 3)) < 0.6

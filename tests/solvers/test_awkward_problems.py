@@ -8,6 +8,7 @@ import pytest
 
 import fahp_lib as fahp
 
+pytestmark = pytest.mark.usefixtures("path")
 H = fahp.rayleigh_channel(3, 4, rng=0)
 SEARCHES = {
     "ma_fahp": fahp.ma_fahp,

@@ -1,6 +1,5 @@
-"""Each compiled kernel against a few lines of NumPy."""
+"""The compiled kernels against `algorithms`, and what happens without them."""
 
-import itertools
 import subprocess
 import sys
 
@@ -8,108 +7,107 @@ import numpy as np
 import pytest
 
 import fahp_lib as fahp
+from fahp_lib import algorithms
+from fahp_lib.algorithms import last, random_phasors
 from fahp_lib.solvers import ahp
-from fahp_lib.solvers.kernels import ascent, fitting, linear
-from fahp_lib.solvers.kernels.rows import matrix_of, rows_of
-from fahp_lib.solvers.state import costs_of, phasors, random_phasors, state_of
+from fahp_lib.solvers.kernels import candidates, compiler, dinkelbach, fitting
+from fahp_lib.solvers.matching import random_matching
+from fahp_lib.solvers.state import state_of
 
 PROBLEM = fahp.Problem(fahp.rayleigh_channel(5, 11, rng=0), n_rf=3, n_streams=2)
 D = np.random.default_rng(1).random((11, 3)) < 0.5
 
 
-def numpy_analog_step(T, F, D, W, levels):
-    F = F.copy()
-    for i, j in np.argwhere(D):
-        F[i, j] = 0
-        F[i, j] = phasors(np.angle((T[i] - F[i] @ W) @ W[j].conj()), True, levels).item()
-    return F
+def varied_problem(seed):
+    """Any size to 16 x 4, channel model and power, some with caps, phase bits or low rank."""
+    rng = np.random.default_rng(seed)
+    model = (fahp.rayleigh_channel, fahp.clustered_channel, fahp.line_of_sight_channel)[seed % 3]
+    n_rx, n_tx, n_rf = (int(rng.integers(1, most + 1)) for most in (8, 16, 4))
+    return fahp.Problem(
+        model(n_rx, n_tx, rng=rng),
+        n_rf,
+        n_streams=int(rng.integers(1, n_rf + 1)),
+        p_max=10 ** rng.uniform(-2, 1),
+        power_model=fahp.PowerModel(amplifier_efficiency=rng.uniform(0.2, 1)),
+        max_chains_per_antenna=rng.choice([None, None, 1, 2]),
+        max_antennas_per_chain=rng.choice([None, None, 2, 5]),
+        phase_bits=rng.choice([None, None, None, 1, 2, 3]),
+    )
+
+
+def test_dinkelbach():
+    for problem in map(varied_problem, range(30)):
+        costs, gains = dinkelbach.costs_of(problem), problem.modes[0]
+        reached = dinkelbach.dinkelbach(gains, 1.3, costs, powers := np.empty(len(gains)))
+        ee, best = last(algorithms.dinkelbach(gains, np.array([1.3]), *costs[1:3]))
+        assert reached == pytest.approx(ee[0]) and np.allclose(powers, best[0])
 
 
 @pytest.mark.parametrize("levels", [0, 4])
-def test_both_steps_of_ahp(levels):
-    T, F = ahp.target_for(PROBLEM, D), random_phasors(D, levels, np.random.default_rng(0))
-    fit = fitting.empty_fit(11, 3, 2)
-    fit.T[:], fit.F[:], fit.D[:], fit.sizes[:] = rows_of(T), rows_of(F), D.T, D.sum(axis=0)
-    fitting.digital_step(fit)
-    assert np.allclose(fit.W, W := np.linalg.pinv(F) @ T)
-    fall = fitting.analog_step(fit, levels, 1.0)
-    assert np.allclose(matrix_of(fit.F), turned := numpy_analog_step(T, F, D, W, levels))
-    assert np.allclose(matrix_of(fit.E), E := T - turned @ W)
-    assert fall == pytest.approx(np.linalg.norm(T - F @ W) ** 2 - np.linalg.norm(E) ** 2)
+@pytest.mark.parametrize("limit", [0, 1, 500])
+def test_ahp(levels, limit):
+    T, start = ahp.target_for(PROBLEM, D), random_phasors(D, levels, np.random.default_rng(0))
+    F, W, residuals, converged = compiler.compiled(fitting.fit, T, start, levels, 1e-4, limit)
+    least = 1e-4 * algorithms.energy(T[None])
+    steps = list(algorithms.ahp(T[None], D[None], start[None], levels, least, limit))
+    assert np.allclose(F, steps[-1][0]) and np.allclose(W, steps[-1][1])
+    assert residuals == pytest.approx([np.linalg.norm(T - f @ w) ** 2 for f, w, _ in steps])
+    assert converged == steps[-1][2]
 
 
-def test_a_candidate_is_ahp_from_the_incumbents_phases():
-    design = fahp.ahp(PROBLEM, D, rng=0)
-    for move in fahp.feasible_moves(PROBLEM, D)[::4]:
-        moved, (F, W, _) = move.apply(D), state_of(design)
-        T = ahp.target_for(PROBLEM, moved)
-        F, fall = numpy_analog_step(T, F * moved, moved, W, 0), np.inf
-        while fall > 1e-4 * np.linalg.norm(T) ** 2:
-            W, before = np.linalg.pinv(F) @ T, F
-            F = numpy_analog_step(T, F, moved, W, 0)
-            fall = np.linalg.norm(T - before @ W) ** 2 - np.linalg.norm(T - F @ W) ** 2
-        found = fahp.apply_move(design, move)
-        assert np.allclose(found.precoder, F @ np.linalg.pinv(F) @ T)
-        assert found.history[-1].energy_efficiency == pytest.approx(found.energy_efficiency)
+@pytest.mark.parametrize("bits", [None, 2])
+def test_the_best_of_a_batch(bits):
+    problem = PROBLEM.replace(phase_bits=bits)
+    link = problem.gram, *problem.modes, dinkelbach.costs_of(problem)
+    matchings = np.array([random_matching(problem, seed) for seed in range(9)])
+    starts = random_phasors(matchings, problem.phase_levels, np.random.default_rng(0))
+    found = compiler.compiled(candidates.best_matching, link, starts)
+    assert all(map(np.allclose, found, algorithms.best_matching(problem, matchings, starts)))
+    incumbent = state_of(fahp.ahp(problem, D, rng=0))
+    for feasible in algorithms.OPERATIONS.values():
+        moves = np.concatenate([feasible(problem, D, i) for i in range(11)]).copy("C")
+        found = compiler.compiled(candidates.best_move, link, *incumbent[:2], moves)
+        assert all(map(np.allclose, found, algorithms.best_move(problem, incumbent, moves)))
 
 
-@pytest.mark.parametrize("size", [1, 2, 4])
-def test_eigenvalues(size):
-    root = fahp.rayleigh_channel(size, size, rng=size)
-    for C in (root @ root.conj().T, np.eye(size) + 0j, np.diag(np.arange(size) + 0j)):
-        values, vectors = linear.descending_eigh(C)
-        assert values == pytest.approx(np.linalg.eigvalsh(C)[::-1])
-        assert np.allclose(vectors * values @ vectors.conj().T, C)
+@pytest.mark.parametrize("solve", [fahp.ma_fahp, fahp.direct_fahp])
+def test_both_paths_choose_the_same_connections_on_200_varied_problems(solve, monkeypatch):
+    def connections():
+        return [solve(varied_problem(seed), rng=seed).connections for seed in range(200)]
+
+    fast = connections()
+    assert compiler.enabled
+    monkeypatch.setattr(compiler, "enabled", False)
+    same = sum(map(np.array_equal, fast, connections()))
+    print(f"{solve.__name__}: the same on {same} of 200")
+    assert same >= 190
 
 
-def test_the_exact_digital_precoder_is_the_full_digital_optimum_on_the_range_of_f():
-    design = fahp.ahp(PROBLEM, D, rng=0)
-    Q = np.linalg.qr(design.analog)[0]
-    same_circuit = fahp.PowerModel(rf_chain=0, other=design.power.circuit)
-    best = fahp.full_digital(PROBLEM.replace(channel=PROBLEM.channel @ Q, power_model=same_circuit))
-    exact = fahp.refine(design, phases=False)
-    assert exact.energy_efficiency == pytest.approx(best.energy_efficiency)
-    assert np.allclose(exact.analog, design.analog)
-
-
-def test_pulls_give_the_gradient_of_ee_in_the_phases():
-    F, costs = random_phasors(D, 0, np.random.default_rng(0)), costs_of(PROBLEM)
-    W, gains = np.empty((3, 2), complex), np.empty(2)
-
-    def efficiency(F):
-        return ascent.exact_digital(PROBLEM.gram, costs, linear.links_of(F), W, gains)
-
-    numeric = []
-    for i, j in np.argwhere(D):
-        turn = np.zeros(D.shape)
-        turn[i, j] = 1e-5
-        numeric.append(efficiency(F * np.exp(1j * turn)) - efficiency(F * np.exp(-1j * turn)))
-    efficiency(F)
-    model = PROBLEM.gram, linear.links_of(F), ascent.model_weights(W, gains)
-    pulls = [(F[i, j].conj() * ascent.pull_on(*model, i, j)).imag for i, j in np.argwhere(D)]
-    assert np.allclose(pulls / np.linalg.norm(pulls), numeric / np.linalg.norm(numeric), atol=1e-6)
-
-
-def test_the_moves_are_those_of_the_definitions_within_the_caps():
-    problem = PROBLEM.replace(max_chains_per_antenna=np.maximum(D.sum(axis=1), 2))
-    problem = problem.replace(max_antennas_per_chain=D.sum(axis=0) + [0, 1, 1])
-    on, off = np.argwhere(D).tolist(), np.argwhere(~D).tolist()
-    expected = {fahp.Move.leave(i, j) for i, j in on}
-    expected |= {fahp.Move.join(i, j) for i, j in off if j > 0 and D[i].sum() < 2}
-    for (i, j), (k, m) in itertools.combinations(on, 2):
-        if not D[i, m] and not D[k, j]:
-            expected.add(fahp.Move.swap((i, j), (k, m)))
-    assert set(fahp.feasible_moves(problem, D)) == expected
-
-
-def test_without_numba_the_solvers_give_the_same_answers():
-    code = """
-import sys; sys.modules["numba"] = None
-import fahp_lib as fahp
-problem = fahp.Problem(fahp.rayleigh_channel(4, 6, rng=0), n_rf=3, n_streams=2)
-print(*(solve(problem, rng=0).energy_efficiency for solve in (fahp.ma_fahp, fahp.direct_fahp)))
+SOLVE = """
+import warnings
+with warnings.catch_warnings(record=True) as caught:
+    warnings.simplefilter("always")
+    import fahp_lib as fahp
+    problem = fahp.Problem(fahp.rayleigh_channel(4, 6, rng=0), n_rf=3, n_streams=2)
+    print(*(solve(problem, rng=0).energy_efficiency for solve in (fahp.ma_fahp, fahp.direct_fahp)))
+for warning in caught:
+    print(warning.message)
 """
-    plain = subprocess.check_output([sys.executable, "-W", "error", "-c", code], text=True).split()
+WITHOUT_NUMBA = {
+    "absent": "import sys; sys.modules['numba'] = None",
+    "cannot be imported": "import sys; sys.modules['llvmlite'] = None",
+    "cannot compile": """
+import numba.core.dispatcher
+def refuse(*_): raise RuntimeError("LLVM said no")
+numba.core.dispatcher.Dispatcher.compile = refuse""",
+}
+
+
+@pytest.mark.parametrize("numba", WITHOUT_NUMBA)
+def test_without_numba_the_answers_are_the_same_and_a_broken_one_warns_once(numba):
+    command = [sys.executable, "-c", WITHOUT_NUMBA[numba] + SOLVE]
+    plain, *warned = subprocess.check_output(command, text=True).splitlines()
     problem = fahp.Problem(fahp.rayleigh_channel(4, 6, rng=0), n_rf=3, n_streams=2)
     compiled = [s(problem, rng=0).energy_efficiency for s in (fahp.ma_fahp, fahp.direct_fahp)]
-    assert list(map(float, plain)) == pytest.approx(compiled, rel=1e-6)
+    assert list(map(float, plain.split())) == pytest.approx(compiled, rel=1e-6)
+    assert ["they run in NumPy" in line for line in warned] == ([] if numba == "absent" else [True])

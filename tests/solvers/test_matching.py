@@ -1,8 +1,11 @@
+from itertools import product
+
 import numpy as np
 import pytest
 
 import fahp_lib as fahp
 from fahp_lib import Move
+from fahp_lib.solvers.ahp import target_for
 from fahp_lib.solvers.exhaustive import feasible_matchings
 
 
@@ -21,19 +24,43 @@ def test_the_final_matching_is_stable(options):
     assert len(fahp.ma_fahp(problem, start=design).history) == 2
 
 
-def test_the_search_is_algorithm_2_written_with_the_public_operations():
+def scored(problem, D, F, W):
+    """U from the definitions alone: the design that AHP reaches from the incumbent's F and W."""
+    T, M = target_for(problem, D), len(D)
+
+    def turned(F, W):
+        F = F * D
+        for i, j in np.argwhere(D):
+            F[i, j] = 0
+            F[i, j] = np.exp(1j * np.angle((T[i] - F[i] @ W) @ W[j].conj() + 1e-14)) / M**0.5
+        return F
+
+    F, fall = turned(F, W), np.inf
+    while fall > 1e-4 * np.linalg.norm(T) ** 2:
+        W, before = np.linalg.pinv(F) @ T, F
+        F = turned(F, W)
+        fall = np.linalg.norm(T - before @ W) ** 2 - np.linalg.norm(T - F @ W) ** 2
+    return fahp.Design(problem, D, F, np.linalg.pinv(F) @ T)
+
+
+@pytest.mark.usefixtures("path")
+def test_the_search_is_algorithm_2_and_the_public_operations_value_its_moves():
     problem = problem_of(7, 3, n_streams=2, max_antennas_per_chain=5)
     design = start = fahp.ahp(problem, np.eye(7, 3) + np.eye(7, 3, -3), rng=0)
     made, before = [], None
     while design is not before:
         before = design
-        for antenna in range(7):
-            for operation in ("swap", "join", "leave"):
-                moves = fahp.feasible_moves(problem, design.connections, antenna)
-                gains = {m: fahp.opu(design, m) for m in moves if m.operation == operation}
-                if any(gains.values()):
-                    made.append(max(gains, key=lambda move: round(gains[move], 9)))
-                    design = fahp.apply_move(design, made[-1])
+        for antenna, operation in product(range(7), ("swap", "join", "leave")):
+            D, F, W = design.connections, design.analog, design.digital
+            moves = fahp.feasible_moves(problem, D, antenna)
+            after = {
+                m: scored(problem, m.apply(D), F, W) for m in moves if m.operation == operation
+            }
+            gains = {m: d.energy_efficiency - design.energy_efficiency for m, d in after.items()}
+            if max(gains.values(), default=0) > 1e-6 * design.energy_efficiency:
+                made.append(move := max(gains, key=lambda move: round(gains[move], 9)))
+                assert fahp.opu(design, move) == pytest.approx(gains[move])
+                design = after[move]
     found = fahp.ma_fahp(problem, start=start)
     assert len(made) > 3 and made == [Move(s.removed, s.added) for s in found.history[1:-1]]
     assert found.energy_efficiency == pytest.approx(design.energy_efficiency)

@@ -1,17 +1,21 @@
 """What must hold of every design, on problems that Hypothesis makes up."""
 
+from unittest import mock
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fahp_lib as fahp
+from fahp_lib.solvers.kernels import compiler
 from fahp_lib.solvers.matching import random_matching
 
 seeded = settings(derandomize=True, deadline=None, max_examples=120, database=None)
 SOLVERS = {
     "ahp": lambda problem, rng: fahp.ahp(problem, random_matching(problem, rng), rng=rng),
     "ma_fahp": fahp.ma_fahp,
+    "ma_fahp in NumPy": mock.patch.object(compiler, "enabled", False)(fahp.ma_fahp),
     "direct_fahp": fahp.direct_fahp,
 }
 

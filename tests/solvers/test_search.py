@@ -12,12 +12,14 @@ pytestmark = pytest.mark.parametrize(
 )
 
 
+@pytest.mark.usefixtures("path")
 def test_a_time_limit_returns_the_best_so_far(solve):
     design = solve(PROBLEM, rng=0, time_limit=0)
     assert (design.converged, design.stop_reason) == (False, "time limit")
     assert 0 < design.energy_efficiency <= solve(PROBLEM, rng=0).energy_efficiency
 
 
+@pytest.mark.usefixtures("path")
 def test_ctrl_c_returns_the_best_so_far_and_gives_the_key_back(solve):
     seen = []
 

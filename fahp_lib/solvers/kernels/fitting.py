@@ -1,31 +1,31 @@
-"""AHP's two steps in closed form, and their alternation."""
+"""`algorithms.ahp` and its two steps, for one candidate."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from fahp_lib.model.checks import Array
-from fahp_lib.solvers.kernels import kernel, leaf
+from fahp_lib.solvers.kernels.compiler import kernel, leaf
 from fahp_lib.solvers.kernels.linear import (
+    abs2,
     nearest_phasor,
     orthonormalise,
-    power_of,
     remove_null_part,
 )
-from fahp_lib.solvers.kernels.rows import Rows, add_scaled, clear, copy_row, dot
+from fahp_lib.solvers.kernels.split import Split, add_scaled, clear, copy, dot
 
 
-class Fit(NamedTuple):
+class Work(NamedTuple):
     """AHP's matrices. Those with an entry for each antenna are stored transposed."""
 
-    T: Rows  # (L, 2, M)
-    F: Rows  # (N, 2, M); a connection that is on but has phasor 0 is new
+    T: Split  # (L, 2, M)
+    F: Split  # (N, 2, M); a connection that is on but has phasor 0 is new
     D: Array  # (N, M), 1.0 where on
     sizes: Array  # (N,), the connections of each chain
     W: Array  # (N, L)
-    E: Rows  # (L, 2, M), T − FW
+    E: Split  # (L, 2, M), T − FW
     # Working space, made once since allocation would cost as much as a step does.
-    pull: Rows
+    pull: Split
     A: Array
     K: Array
     kept: Array
@@ -33,9 +33,9 @@ class Fit(NamedTuple):
 
 
 @kernel
-def empty_fit(M: int, N: int, L: int) -> Fit:
-    """A fit of zeros."""
-    return Fit(
+def empty_work(M: int, N: int, L: int) -> Work:
+    """Working space, filled with zeros."""
+    return Work(
         np.zeros((L, 2, M)),
         np.zeros((N, 2, M)),
         np.zeros((N, M)),
@@ -51,19 +51,19 @@ def empty_fit(M: int, N: int, L: int) -> Fit:
 
 
 @leaf
-def set_residual(fit: Fit) -> None:
+def set_residual(work: Work) -> None:
     """E = T − FW."""
-    for s in range(len(fit.T)):
-        copy_row(fit.E, s, fit.T, s)
-        for j in range(len(fit.F)):
-            if fit.sizes[j]:
-                add_scaled(fit.E, s, fit.F, j, -fit.W[j, s])
+    for s in range(len(work.T)):
+        copy(work.E, s, work.T, s)
+        for j in range(len(work.F)):
+            if work.sizes[j]:
+                add_scaled(work.E, s, work.F, j, -work.W[j, s])
 
 
 @leaf
-def digital_step(fit: Fit) -> None:
+def digital_step(work: Work) -> None:
     """Set W = F⁺T, the least-squares solution of minimum norm, and E to match."""
-    T, F, _, sizes, W, _, _, A, K, kept, B = fit
+    T, F, _, sizes, W, _, _, A, K, kept, B = work
     N, L = W.shape
     for j in range(N):
         A[j, j] = sizes[j]
@@ -84,16 +84,16 @@ def digital_step(fit: Fit) -> None:
         if sizes[j] and not kept[j]:
             remove_null_part(K, kept, W)
             break
-    set_residual(fit)
+    set_residual(work)
 
 
 @leaf
-def _turn(fit: Fit, j: int, own: float, faint: float) -> float:
+def _turn(work: Work, j: int, own: float, faint: float) -> float:
     """Turn chain j's phasors to their pulls, put the changes in `pull[1]`, and return the fall.
 
     A pull is `pull[0]`, which holds E·W[j]ᴴ, plus the phasor's own share of it, ‖W[j]‖² = `own`.
     """
-    F, D, pull, fall = fit.F, fit.D, fit.pull, 0.0
+    F, D, pull, fall = work.F, work.D, work.pull, 0.0
     for i in range(D.shape[1]):
         re, im = F[j, 0, i], F[j, 1, i]
         x, y = pull[0, 0, i] + own * re, pull[0, 1, i] + own * im
@@ -108,11 +108,11 @@ def _turn(fit: Fit, j: int, own: float, faint: float) -> float:
 
 
 @leaf
-def _snap(fit: Fit, j: int, own: float, levels: int) -> float:
+def _snap(work: Work, j: int, own: float, levels: int) -> float:
     """Move what `_turn` has just set to the nearest grid points, and return the change in fall."""
-    F, pull, fall = fit.F, fit.pull, 0.0
+    F, pull, fall = work.F, work.pull, 0.0
     for i in range(F.shape[2]):
-        if fit.D[j, i]:
+        if work.D[j, i]:
             free = complex(F[j, 0, i], F[j, 1, i])
             old = free - complex(pull[1, 0, i], pull[1, 1, i])
             whole = complex(pull[0, 0, i], pull[0, 1, i]) + own * old
@@ -124,35 +124,85 @@ def _snap(fit: Fit, j: int, own: float, levels: int) -> float:
 
 
 @leaf
-def analog_step(fit: Fit, levels: int, energy: float) -> float:
+def analog_step(work: Work, levels: int, energy: float) -> float:
     """Turn each phasor to the angle of its pull r·W[j]ᴴ, r being its row's residual without it.
 
     E must match F and W, and still does afterwards. `energy` is ‖T‖². Returns the fall in ‖E‖².
     """
-    W, E, pull = fit.W, fit.E, fit.pull
+    W, E, pull = work.W, work.E, work.pull
     faint = 1e-24 * energy * energy + 1e-300  # a pull this weak is rounding error
     fall = 0.0
     for j in range(len(W)):
-        if fit.sizes[j]:
+        if work.sizes[j]:
             own = 0.0
             clear(pull, 0)
             for s in range(len(E)):
-                own += power_of(W[j, s])
+                own += abs2(W[j, s])
                 add_scaled(pull, 0, E, s, W[j, s].conjugate())
-            fall += _turn(fit, j, own, faint)
+            fall += _turn(work, j, own, faint)
             if levels:
-                fall += _snap(fit, j, own, levels)
+                fall += _snap(work, j, own, levels)
             for s in range(len(E)):
                 add_scaled(E, s, pull, 1, -W[j, s])
     return fall
 
 
 @leaf
-def alternate(fit: Fit, levels: int, energy: float, tolerance: float, max_iterations: int) -> None:
-    """Algorithm 1 from the fit's phasors. It ends on a digital step, so ‖FW‖ ≤ ‖T‖."""
-    digital_step(fit)
-    for _ in range(max_iterations):
-        fall = analog_step(fit, levels, energy)
-        digital_step(fit)
+def load(work: Work, F: Array, used: Array) -> None:
+    """Take the `used` rows of the (M, N) analog precoder F."""
+    for j in range(F.shape[1]):
+        work.sizes[j] = 0
+        for a in range(len(used)):
+            phasor = F[used[a], j]
+            on = abs2(phasor) > 0.0
+            work.F[j, 0, a], work.F[j, 1, a], work.D[j, a] = phasor.real, phasor.imag, on
+            work.sizes[j] += on
+
+
+@leaf
+def store(work: Work, used: Array, F: Array, W: Array) -> None:
+    """Write the precoders into the `used` rows of F, and into W."""
+    for j in range(len(W)):
+        for a in range(len(used)):
+            F[used[a], j] = complex(work.F[j, 0, a], work.F[j, 1, a])
+        for s in range(W.shape[1]):
+            W[j, s] = work.W[j, s]
+
+
+@leaf
+def alternate(work: Work, levels: int, energy: float, tolerance: float, limit: int) -> bool:
+    """Up to `limit` iterations of Algorithm 1, after a digital step. Says if it converged."""
+    for _ in range(limit):
+        fall = analog_step(work, levels, energy)
+        digital_step(work)
         if fall <= tolerance * energy:
-            break
+            return True
+    return False
+
+
+@kernel
+def _energy(x: Split) -> float:
+    total = 0.0
+    for s in range(len(x)):
+        total += dot(x, s, x, s).real
+    return total
+
+
+def fit(
+    T: Array, start: Array, levels: int, tolerance: float, max_iterations: int
+) -> tuple[Array, Array, list[float], bool]:
+    """Algorithm 1 from the phases `start`: F, W, each residual, and whether it converged."""
+    (M, N), L = start.shape, T.shape[1]
+    work, every = empty_work(M, N, L), np.arange(M)
+    for s in range(L):
+        for i in range(M):
+            work.T[s, 0, i], work.T[s, 1, i] = T[i, s].real, T[i, s].imag
+    load(work, start, every)
+    digital_step(work)
+    energy, residuals, converged = _energy(work.T), [_energy(work.E)], False
+    while not converged and len(residuals) <= max_iterations:
+        converged = alternate(work, levels, energy, tolerance, 1)
+        residuals.append(_energy(work.E))
+    F, W = np.empty_like(start), np.empty_like(work.W)
+    store(work, every, F, W)
+    return F, W, residuals, converged

@@ -10,20 +10,71 @@ import math
 import numpy as np
 
 from fahp_lib.model.checks import Array
-from fahp_lib.solvers.kernels import Costs, Links, kernel
-from fahp_lib.solvers.kernels.linear import (
-    descending_eigh,
-    links_of,
-    nearest_phasor,
-    orthonormalise,
-    overlap,
-    power_of,
-    store_links,
-)
-from fahp_lib.solvers.kernels.power import circuit_power, dinkelbach
+from fahp_lib.solvers.kernels.compiler import kernel
+from fahp_lib.solvers.kernels.dinkelbach import Costs, circuit_of, dinkelbach
+from fahp_lib.solvers.kernels.linear import abs2, nearest_phasor, orthonormalise
+
+Links = tuple[Array, Array, Array]  # antenna, chain and phasor of each connection, row by row
 
 TOLERANCE = 1e-7  # the relative gain of a sweep at which the phases have settled
 OPTIMISM = 6.0  # a candidate is dropped once this many more such gains would not reach its goal
+
+
+@kernel
+def links_of(F: Array) -> Links:
+    """The non-zero entries of F, row by row."""
+    on = np.flatnonzero(F)
+    return on // F.shape[1], on % F.shape[1], F.ravel()[on]
+
+
+@kernel
+def store_links(links: Links, F: Array) -> None:
+    """Make `links` the non-zero entries of F."""
+    antenna, chain, phasor = links
+    F[:, :] = 0.0
+    for t in range(len(antenna)):
+        F[antenna[t], chain[t]] = phasor[t]
+
+
+@kernel
+def overlap(links: Links, A: Array) -> None:
+    """Fill the upper triangle of A with that of FᴴF."""
+    antenna, chain, phasor = links
+    for j in range(len(A)):
+        for m in range(j, len(A)):
+            A[j, m] = 0.0
+    for t in range(len(antenna)):
+        A[chain[t], chain[t]] += 1.0
+        u = t + 1
+        while u < len(antenna) and antenna[u] == antenna[t]:
+            A[chain[t], chain[u]] += phasor[t].conjugate() * phasor[u]
+            u += 1
+
+
+@kernel
+def descending_eigh(C: Array) -> tuple[Array, Array]:
+    """The eigenvalues of a Hermitian matrix, largest first, and its eigenvectors as columns."""
+    n = len(C)
+    values, vectors = np.empty(n), np.empty((n, n), np.complex128)
+    if n == 1:
+        values[0], vectors[0, 0] = C[0, 0].real, 1.0
+    elif n == 2:
+        mean, half = (C[0, 0].real + C[1, 1].real) / 2, (C[0, 0].real - C[1, 1].real) / 2
+        radius = math.sqrt(half * half + abs2(C[0, 1]))
+        values[0], values[1] = mean + radius, mean - radius
+        x, y = C[0, 1] + 0j, radius - half + 0j
+        if half >= 0.0:  # the same direction, written so that nothing cancels
+            x, y = (radius + half if radius > 0.0 else 1.0) + 0j, C[0, 1].conjugate()
+        scale = 1.0 / math.sqrt(abs2(x) + abs2(y))
+        vectors[0, 0], vectors[0, 1] = x * scale, -y.conjugate() * scale
+        vectors[1, 0], vectors[1, 1] = y * scale, x.conjugate() * scale
+    elif n > 2:
+        ascending, columns = np.linalg.eigh(C)
+        for m in range(n):
+            values[m] = ascending[n - 1 - m]
+            for t in range(n):
+                vectors[t, m] = columns[t, n - 1 - m]
+    return values, vectors
 
 
 @kernel
@@ -67,8 +118,8 @@ def exact_digital(G: Array, costs: Costs, links: Links, W: Array, gains: Array) 
     working = 0
     for j in range(n):
         working += A[j, j].real > 0.0
-    circuit = circuit_power(costs, working, len(chain))
-    reached = dinkelbach(gains, circuit, costs.budget, costs.efficiency, powers)
+    circuit = circuit_of(costs, working, len(chain))
+    reached = dinkelbach(gains, circuit, costs, powers)
     W[:, :] = 0.0
     for s in range(min(rank, len(gains))):
         length = math.sqrt(costs.n_streams * powers[s])
@@ -85,11 +136,11 @@ def model_weights(W: Array, gains: Array) -> Array:
     weights, total = np.zeros((2, n, n), np.complex128), 0.0
     for s in range(len(gains)):
         for j in range(n):
-            total += power_of(W[j, s])
+            total += abs2(W[j, s])
     for s in range(len(gains)):
         if gains[s] > 0.0 and total > 0.0:
             for j in range(n):
-                for m in range(n):
+                for m in range(n if W[j, s] != 0 else 0):
                     product = W[j, s] * W[m, s].conjugate() * (1.0 / total)
                     weights[0, j, m] += product * (1.0 / gains[s])
                     weights[1, j, m] += product
@@ -120,7 +171,7 @@ def refine(G: Array, costs: Costs, F: Array, W: Array, goal: float, max_sweeps: 
         weights = model_weights(W, gains)
         for t in range(len(antenna)):
             pull = pull_on(G, links, weights, antenna[t], chain[t])
-            if power_of(pull) > 1e-24:
+            if abs2(pull) > 1e-24:
                 phasor[t] = nearest_phasor(pull, costs.levels)
         gain = exact_digital(G, costs, links, trial, gains) - reached
         if gain <= 1e-12 * reached:
@@ -144,17 +195,22 @@ def appraise(G: Array, costs: Costs, F: Array, guide: Array) -> tuple[Array, Arr
     M, N = F.shape
     W, gains = np.empty((N, costs.n_streams), np.complex128), np.empty(costs.n_streams)
     exact_digital(G, costs, links_of(guide), W, gains)
-    weights, links = model_weights(W, gains), links_of(F)
+    weights, (antenna, chain, phasor) = model_weights(W, gains), links_of(F)
     worth, best = np.zeros((M, N)), np.ones((M, N), np.complex128)
     for j in range(N):
         if weights[1, j, j].real > 0.0:
-            for i in range(M):
-                pull = pull_on(G, links, weights, i, j)
-                # Q[j, j] is left out of `own`: the same for a whole chain, it ranks nothing there.
-                exact = 2.0 * math.sqrt(power_of(pull)) + G[i, i].real * weights[0, j, j].real
-                worth[i, j] = math.floor(exact * 1e9 + 0.5)  # so that rounding breaks no tie
-                if power_of(pull) > 1e-24:
-                    best[i, j] = nearest_phasor(pull, costs.levels)
+            pull = np.zeros(M, np.complex128)  # `pull_on`, for all the antennas at once
+            for u in range(len(antenna)):
+                i, m = antenna[u], chain[u]
+                before = pull[i]
+                pull += G[:, i] * (phasor[u] * weights[0, m, j])
+                pull[i] = before if m == j else pull[i] - phasor[u] * weights[1, m, j]
+            size = np.sqrt(pull.real**2 + pull.imag**2)
+            # Q[j, j] is left out of `own`: the same for a whole chain, it ranks nothing there.
+            exact = 2.0 * size + np.diag(G).real * weights[0, j, j].real
+            worth[:, j] = np.floor(exact * 1e9 + 0.5)  # so that rounding breaks no tie
+            for i in np.flatnonzero(size > 1e-12):
+                best[i, j] = nearest_phasor(pull[i], costs.levels)
     return worth, best
 
 
@@ -187,14 +243,11 @@ def openings(worth: Array, F: Array, antenna_caps: Array, chain_caps: Array, wid
         rows[antenna[t]] -= 1
         columns[chain[t]] -= 1
     cells, count = np.empty((N * width, 2), np.int64), 0
-    left = worth.copy()
+    left = worth * (F == 0) * (rows > 0).reshape(M, 1) * (columns > 0)
     for _ in range(width):
         for j in range(N):
-            best, highest = -1, 0.0
-            for i in range(M if columns[j] > 0 else 0):
-                if left[i, j] > highest and rows[i] > 0 and power_of(F[i, j]) == 0.0:
-                    best, highest = i, left[i, j]
-            if best >= 0:
+            best = left[:, j].argmax()
+            if left[best, j] > 0.0:
                 cells[count, 0], cells[count, 1], left[best, j] = best, j, 0.0
                 count += 1
     return cells[:count]

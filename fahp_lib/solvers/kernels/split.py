@@ -1,43 +1,31 @@
 """Complex vectors laid out so that the processor can work on several antennas at once.
 
-`Rows` is a real array of shape (count, 2, M): `[n, 0]` is the real part of vector n, and `[n, 1]`
+`Split` is a real array of shape (count, 2, M): `[n, 0]` is the real part of vector n, and `[n, 1]`
 its imaginary part. Functions take the array and an index, since a slice costs more than they do.
 """
 
-import numpy as np
-
 from fahp_lib.model.checks import Array
-from fahp_lib.solvers.kernels import leaf
+from fahp_lib.solvers.kernels.compiler import leaf
 
-Rows = Array
-
-
-def rows_of(matrix: Array) -> Rows:
-    """The columns of a complex (M, count) matrix."""
-    return np.stack([matrix.T.real, matrix.T.imag], axis=1)
-
-
-def matrix_of(rows: Rows) -> Array:
-    """The inverse of `rows_of`."""
-    return np.ascontiguousarray((rows[:, 0] + 1j * rows[:, 1]).T)
+Split = Array
 
 
 @leaf
-def clear(y: Rows, n: int) -> None:
+def clear(y: Split, n: int) -> None:
     """y[n] = 0."""
     for i in range(y.shape[2]):
         y[n, 0, i], y[n, 1, i] = 0.0, 0.0
 
 
 @leaf
-def copy_row(y: Rows, n: int, x: Rows, m: int) -> None:
+def copy(y: Split, n: int, x: Split, m: int) -> None:
     """y[n] = x[m]."""
     for i in range(y.shape[2]):
         y[n, 0, i], y[n, 1, i] = x[m, 0, i], x[m, 1, i]
 
 
 @leaf
-def add_scaled(y: Rows, n: int, x: Rows, m: int, factor: complex) -> None:
+def add_scaled(y: Split, n: int, x: Split, m: int, factor: complex) -> None:
     """y[n] += factor · x[m]."""
     a, b = factor.real, factor.imag
     for i in range(y.shape[2]):
@@ -47,7 +35,7 @@ def add_scaled(y: Rows, n: int, x: Rows, m: int, factor: complex) -> None:
 
 
 @leaf
-def dot_to(x: Rows, n: int, y: Rows, m: int, length: int) -> complex:
+def dot_to(x: Split, n: int, y: Split, m: int, length: int) -> complex:
     """x[n]ᴴ y[m] over the first `length` entries."""
     re, im = 0.0, 0.0
     for i in range(length):
@@ -57,6 +45,6 @@ def dot_to(x: Rows, n: int, y: Rows, m: int, length: int) -> complex:
 
 
 @leaf
-def dot(x: Rows, n: int, y: Rows, m: int) -> complex:
+def dot(x: Split, n: int, y: Split, m: int) -> complex:
     """x[n]ᴴ y[m]."""
     return dot_to(x, n, y, m, x.shape[2])

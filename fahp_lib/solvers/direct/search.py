@@ -4,17 +4,17 @@ from collections.abc import Iterator, Sequence
 
 from numpy.typing import ArrayLike
 
+from fahp_lib.algorithms import MIN_GAIN, State
 from fahp_lib.model import checks
 from fahp_lib.model.checks import Seed
 from fahp_lib.model.design import Design
 from fahp_lib.model.problem import Problem
-from fahp_lib.solvers import starts
-from fahp_lib.solvers.exact import ExactSolver
+from fahp_lib.solvers.direct import starts
+from fahp_lib.solvers.direct.climbing import Climber
+from fahp_lib.solvers.direct.neighbours import MOVES
 from fahp_lib.solvers.matching import given_start
-from fahp_lib.solvers.neighbours import MOVES
 from fahp_lib.solvers.scorers import first_best
 from fahp_lib.solvers.search import Progress, Search
-from fahp_lib.solvers.state import MIN_GAIN, State
 
 
 def _offer(search: Search, operation: str, state: State) -> None:
@@ -22,17 +22,19 @@ def _offer(search: Search, operation: str, state: State) -> None:
         search.accept(operation if search.history else "start", state)
 
 
-def _descend(search: Search, solver: ExactSolver, state: State, moves: Sequence[str]) -> None:
+def _descend(search: Search, climber: Climber, state: State, moves: Sequence[str]) -> None:
     """Make improving moves from `state`, repeating a kind while it works, until none does."""
     search.sweep += 1
     _offer(search, "restart", state)
     search.count(1)
+    search.stop_if_due()
     kind = failures = 0
     while failures < len(moves):
         goal = state.utility * (1 + MIN_GAIN)
-        for F in MOVES[moves[kind]](solver, state.F):
-            candidate = solver.refine(F, goal)
+        for F in MOVES[moves[kind]](climber, state.F):
+            candidate = climber.refine(F, goal)
             search.count(1)
+            search.stop_if_due()
             if candidate.utility > goal:
                 _offer(search, moves[kind] if state is search.best else "restart", candidate)
                 state, failures = candidate, 0
@@ -47,6 +49,7 @@ def _best_rung(search: Search, rungs: Iterator[State]) -> State:
     for state in rungs:
         _offer(search, "restart", best)
         search.count(1)
+        search.stop_if_due()
         better = state.utility > best.utility * (1 + MIN_GAIN)
         best, falls = (state, 0) if better else (best, falls + 1)
         if falls == 2:
@@ -54,16 +57,16 @@ def _best_rung(search: Search, rungs: Iterator[State]) -> State:
     return best
 
 
-def _from_scratch(search: Search, solver: ExactSolver, moves: Sequence[str]) -> None:
+def _from_scratch(search: Search, climber: Climber, moves: Sequence[str]) -> None:
     """Descend from the strongest antennas, then from the best size for each number of chains."""
     problem = search.problem
-    few = (starts.strongest_antennas(solver, count) for count in range(problem.n_streams + 1))
-    _descend(search, solver, first_best(solver.refine(F) for F in few), moves)
+    few = (starts.strongest_antennas(climber, count) for count in range(problem.n_streams + 1))
+    _descend(search, climber, first_best(climber.refine(F) for F in few), moves)
     if search.best.utility == 0 and not problem.modes[0].any():
         return
     for n_chains in range(1, problem.n_rf + 1):
         before = search.best
-        _descend(search, solver, _best_rung(search, starts.ladder(solver, n_chains)), moves)
+        _descend(search, climber, _best_rung(search, starts.ladder(climber, n_chains)), moves)
         if n_chains > problem.n_streams and search.best is before:
             break
 
@@ -117,7 +120,7 @@ def direct_fahp(
     >>> direct.energy_efficiency > paper.energy_efficiency
     True
     """
-    solver, random = ExactSolver(problem), checks.generator(rng)
+    climber, random = Climber(problem, "direct_fahp"), checks.generator(rng)
     if isinstance(moves, str) or not isinstance(moves, Sequence):
         raise TypeError(f'moves must be a sequence of names, such as ["join"], got {moves!r}')
     for name in moves:
@@ -127,11 +130,11 @@ def direct_fahp(
     search = Search(problem, "direct_fahp", progress, time_limit)
     with search:
         if given is None:
-            _from_scratch(search, solver, moves)
+            _from_scratch(search, climber, moves)
         elif isinstance(given, State):
-            _descend(search, solver, solver.refine(given.F), moves)
+            _descend(search, climber, climber.refine(given.F), moves)
         else:
-            _descend(search, solver, solver.solve(given, random), moves)
+            _descend(search, climber, climber.solve(given, random), moves)
         for _ in range(restarts if search.best.utility > 0 else 0):
-            _descend(search, solver, starts.reseeded(solver, search.best, random), moves)
+            _descend(search, climber, starts.reseeded(climber, search.best, random), moves)
     return search.design()

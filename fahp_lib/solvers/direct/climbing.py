@@ -2,20 +2,17 @@
 
 import numpy as np
 
+from fahp_lib.algorithms import State, phasors, random_phasors
+from fahp_lib.model import checks
 from fahp_lib.model.checks import Array
 from fahp_lib.model.design import Design
+from fahp_lib.model.power import refuse_custom
 from fahp_lib.model.problem import Problem
-from fahp_lib.solvers.kernels import ascent
+from fahp_lib.solvers.direct import kernels
+from fahp_lib.solvers.kernels.compiler import run
+from fahp_lib.solvers.kernels.dinkelbach import costs_of
 from fahp_lib.solvers.scorers import first_best
-from fahp_lib.solvers.state import (
-    State,
-    costs_of,
-    design_of,
-    phasors,
-    random_phasors,
-    state_of,
-    step_between,
-)
+from fahp_lib.solvers.state import design_of, state_of, step_between
 
 MAX_SWEEPS = 100
 
@@ -25,10 +22,11 @@ def by_strength(values: Array) -> Array:
     return np.argsort(-np.round(values / (values.max() or 1.0), 9), kind="stable")
 
 
-class ExactSolver:
+class Climber:
     """For given connections: the exact W for each F, and phases that raise the EE."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, who: str) -> None:
+        refuse_custom(checks.instance("problem", problem, Problem).power_model, who)
         self.problem, self.costs = problem, costs_of(problem)
         self.G = problem.gram
         self._shape = problem.n_rf, problem.n_streams
@@ -37,11 +35,11 @@ class ExactSolver:
     def refine(self, F: Array, goal: float = 0.0, max_sweeps: int = MAX_SWEEPS) -> State:
         """Climb from the phases of F, which is overwritten; give up early if `goal` is far."""
         W = np.empty(self._shape, complex)
-        return State(F, W, ascent.refine(self.G, self.costs, F, W, goal, max_sweeps))
+        return State(F, W, run(kernels.refine, self.G, self.costs, F, W, goal, max_sweeps))
 
     def appraise(self, F: Array, guide: Array) -> tuple[Array, Array]:
         """Each cell's worth and best phasor beside F's connections, modelled around `guide`."""
-        return ascent.appraise(self.G, self.costs, F, guide)
+        return run(kernels.appraise, self.G, self.costs, F, guide)
 
     def aligned(self, D: Array) -> Array:
         """An analog precoder on D whose working chains take the channel's modes in turn."""
@@ -82,6 +80,8 @@ def refine(design: Design, *, phases: bool = True) -> Design:
     True
     """
     before = state_of(design)
-    after = ExactSolver(design.problem).refine(before.F, max_sweeps=MAX_SWEEPS if phases else 0)
+    after = Climber(design.problem, "refine").refine(
+        before.F, max_sweeps=MAX_SWEEPS if phases else 0
+    )
     history = step_between("start", None, before), step_between("refine", before, after)
     return design_of(design.problem, after.F, after.W, "refine", history)
