@@ -1,8 +1,8 @@
 """Time the solvers side by side, on one core, and measure their peak memory.
 
-    python benchmarks/speed.py [lbfgs] [direct] [sizes]
+    python benchmarks/speed.py [sizes] [direct] [numpy] [lbfgs]
 
-With no names it runs all three, of which lbfgs takes minutes. The exit status is 1 if a target is
+With no names it runs all four, of which lbfgs takes minutes. The exit status is 1 if a target is
 missed. Times are CPU seconds, and include the channel's decomposition but not compilation.
 """
 
@@ -13,11 +13,13 @@ from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
+from unittest import mock
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 import fahp_lib as fahp
+from fahp_lib.solvers.kernels import compiler
 from fahp_lib.solvers.warmup import warm_up
 
 Solver = Callable[..., fahp.Design]
@@ -64,6 +66,19 @@ def direct() -> bool:
     return met
 
 
+def numpy() -> bool:
+    """Each search as it runs without Numba, beside the compiled one, channel by channel."""
+    ratios = {}
+    for solve in (fahp.ma_fahp, fahp.direct_fahp):
+        plain = mock.patch.object(compiler, "enabled", False)(solve)
+        times = [[timed(s, 64, 4, seed)[0] for s in (solve, plain)] for seed in range(20)]
+        fast, slow = np.mean(times, axis=0)
+        ratios[solve] = slow / fast
+        print(f"64 x 4 {solve.__name__:<12}{fast:.3f} s, without Numba {slow:.3f} s")
+    print(f"ma_fahp's ratio {ratios[fahp.ma_fahp]:.1f} (target: at most 30)")
+    return ratios[fahp.ma_fahp] <= 30
+
+
 def _time_and_memory(n_tx: int, n_rf: int) -> tuple[float, float, float]:
     warm_up()
     paper, ours = (mean_time(solve, n_tx, n_rf, 3) for solve in (fahp.ma_fahp, fahp.direct_fahp))
@@ -84,7 +99,7 @@ def sizes() -> bool:
 
 
 if __name__ == "__main__":
-    PARTS = {part.__name__: part for part in (sizes, direct, lbfgs)}
+    PARTS = {part.__name__: part for part in (sizes, direct, numpy, lbfgs)}
     if not set(sys.argv[1:]) <= set(PARTS):
         sys.exit(__doc__)
     warm_up()

@@ -54,7 +54,7 @@ def last(steps: Iterable[Item]) -> Item:
 
 def energy(A: Array) -> Array:
     """‖A‖² for each matrix of a batch."""
-    return np.vecdot(A, A, axis=-2).real.sum(-1)
+    return np.vecdot(A.mT, A.mT).real.sum(-1)
 
 
 def efficiency(snr: Array, power: Array) -> Array:
@@ -126,7 +126,7 @@ def analog_step(T: Array, D: Array, F: Array, W: Array, levels: int) -> Array:
     WH, faint = W.conj().mT, 1e-12 * energy(T)[:, None]
     wanted, others = T @ WH, (W @ WH) * (1 - np.eye(W.shape[1]))
     F, unpulled = F.copy(), F + (F == 0)
-    for j in D.any((0, 1)).nonzero()[0]:
+    for j in np.flatnonzero(D.any((0, 1))):
         # What the other chains leave undone at each antenna, times W[j]ᴴ.
         pull, on = wanted[..., j] - (F @ others[..., j, None])[..., 0], D[..., j]
         pull = np.where(abs(pull) > faint, pull, unpulled[..., j])

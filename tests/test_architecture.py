@@ -10,6 +10,7 @@ ROOT = Path(fahp_lib.__file__).parent
 LAYERS = [
     "atomic",
     "model",
+    "algorithms",
     "solvers",
     "baselines",
     "methods",
@@ -20,8 +21,6 @@ LAYERS = [
     "cli",
     "__main__",
 ]
-if (ROOT / "algorithms.py").exists():
-    LAYERS.insert(LAYERS.index("solvers"), "algorithms")
 MODULES = {
     ".".join(path.relative_to(ROOT.parent).with_suffix("").parts).removesuffix(".__init__"): path
     for path in sorted(set(ROOT.rglob("*.py")) - {ROOT / "__init__.py"})

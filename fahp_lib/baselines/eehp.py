@@ -17,7 +17,7 @@ def eehp(problem: Problem, *, rng: Seed = None) -> Design:
     r"""A fully connected array that aims at EE: the paper's Strategy 2.
 
     It takes the full-digital precoder T of highest EE at the circuit power
-    :math:`N P_\mathrm{RF} + M N P_\mathrm{PS} + P_o`, lowers
+    :math:`N P_\mathrm{RF} + M N P_\mathrm{PS} + P_\mathrm{other}`, lowers
     :math:`\lVert\mathbf T - \mathbf F \mathbf W\rVert_F^2` by turns in W and in F, and scales the
     result to :math:`\lVert\mathbf T\rVert_F`.
 

@@ -73,8 +73,8 @@ def antenna_selection(problem: Problem, *, rng: Seed = None) -> Design:
 
     Antennas are ranked by :math:`G_{ii} = \lVert\mathbf H_{:,i}\rVert^2 / \sigma^2`. For each
     :math:`k \le N`, the top :math:`k` get the full-digital precoder of highest EE at the circuit
-    power :math:`k (P_\mathrm{RF} + P_\mathrm{PS}) + M N P_\mathrm{SW} + P_o`; the best :math:`k`
-    is returned. It runs on the fully-adaptive hardware, and pays for all its switches.
+    power :math:`k (P_\mathrm{RF} + P_\mathrm{PS}) + M N P_\mathrm{SW} + P_\mathrm{other}`; the
+    best :math:`k` is returned. It pays for all the switches of the fully-adaptive hardware.
 
     Parameters
     ----------

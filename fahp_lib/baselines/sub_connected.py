@@ -50,7 +50,7 @@ def sdr_altmin(problem: Problem, *, rng: Seed = None) -> Design:
     r"""A sub-connected array by SDR-AltMin (Yu et al., 2016): the paper's Strategy 3.
 
     Each chain feeds its own run of neighbouring antennas. T is the full-digital precoder of
-    highest EE at the circuit power :math:`N P_\mathrm{RF} + M P_\mathrm{PS} + P_o`, and
+    highest EE at :math:`P_c = N P_\mathrm{RF} + M P_\mathrm{PS} + P_\mathrm{other}`, and
 
     .. math:: \arg F_{ij} \leftarrow \arg(\mathbf T_{i,:} \mathbf W_{j,:}^H), \qquad
         \mathbf W \leftarrow \mathbf F^+ \mathbf T\,

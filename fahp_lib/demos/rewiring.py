@@ -8,12 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 import fahp_lib as fahp
+from fahp_lib.algorithms import MIN_GAIN
 from fahp_lib.demos import Click, Grid, Readout, Slider, demo, seed_slider
 from fahp_lib.model.design import Connection
 from fahp_lib.plots.style import GREY, INK, LOOKS, line_style, name_rows, panels
 from fahp_lib.plots.wiring import draw_connections
 from fahp_lib.solvers.matching import random_matching
-from fahp_lib.solvers.state import MIN_GAIN
 
 N_TX, N_RF = 6, 3
 MOST_ANTENNAS = 12  # more would leave no room for a cell's number

@@ -3,6 +3,7 @@
 import dataclasses
 import json
 import os
+import warnings
 from collections.abc import Sequence
 from operator import attrgetter
 from pathlib import Path
@@ -35,6 +36,11 @@ _DERIVED = {  # for other programs: a Design computes these again
     "total_power": "power.total",
     "noise_power": "problem.noise_power",
 }
+_OTHER_POWER = (
+    "the file's total_power is not what PowerModel gives for its design: it was saved with a "
+    "subclass, which a file cannot hold, or edited since. For a subclass, use dataclasses.replace("
+    "design, problem=design.problem.replace(power_model=yours))"
+)
 
 
 def check_design_path(path: str | os.PathLike[str]) -> str:
@@ -50,8 +56,9 @@ def _record(design: Design) -> dict[str, Any]:
     problem = design.problem
     settings = {field.name: getattr(problem, field.name) for field in dataclasses.fields(problem)}
     del settings["channel"]
+    prices = {f.name: getattr(problem.power_model, f.name) for f in dataclasses.fields(PowerModel)}
     return {
-        "problem": settings | {"power_model": dataclasses.asdict(problem.power_model)},
+        "problem": settings | {"power_model": prices},
         "method": design.method,
         "structure": design.structure,
         "stop_reason": design.stop_reason,
@@ -153,10 +160,14 @@ def load_designs(path: Source) -> list[Design]:
         columns = {"channel": antennas, "digital": settings["n_streams"]}
         for name, values in matrices.items():
             matrices[name] = values.reshape(count, -1, columns.get(name, chains))
-        return [
+        designs = [
             _rebuild(record, {name: values[k] for name, values in matrices.items()})
             for k, record in enumerate(records)
         ]
+        totals = [design.power.total for design in designs]
+        if "total_power" in arrays and not np.allclose(read("total_power").ravel(), totals):
+            warnings.warn(_OTHER_POWER, stacklevel=2)
+        return designs
 
 
 def load_design(path: Source) -> Design:

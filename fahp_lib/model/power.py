@@ -43,7 +43,8 @@ class PowerModel:
 
     With :math:`r` chains and :math:`k` connections in use, the fully-adaptive structure draws
 
-    .. math:: P = P_t / \eta + r P_\mathrm{RF} + k P_\mathrm{PS} + M N P_\mathrm{SW} + P_o .
+    .. math:: P = P_t / \eta + r P_\mathrm{RF} + k P_\mathrm{PS} + M N P_\mathrm{SW}
+        + P_\mathrm{other} .
 
     Parameters
     ----------
@@ -54,7 +55,7 @@ class PowerModel:
     switch : float
         P_SW, for each of the M·N switches, on or off.
     other : float
-        P_o, for everything else.
+        P_other, for everything else.
     amplifier_efficiency : float
         η, in (0, 1]: the share of the amplifiers' consumption that is radiated.
     fixed_wiring_pays_switches : bool

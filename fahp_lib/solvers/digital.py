@@ -30,8 +30,8 @@ def full_digital(problem: Problem, *, rng: Seed = None) -> Design:
     .. math:: \mu \leftarrow \min\left(\frac{\eta}{\mathrm{EE}\,\ln 2},\ \mu_\max\right),
 
     where :math:`\mu_\max` spends the whole budget, until EE stops rising. The circuit power is
-    :math:`M P_\mathrm{RF} + P_o`. The problem's `n_rf`, caps and `phase_bits` describe an analog
-    network, which this structure does not have.
+    :math:`M P_\mathrm{RF} + P_\mathrm{other}`. The problem's `n_rf`, caps and `phase_bits`
+    describe an analog network, which this structure does not have.
 
     Parameters
     ----------

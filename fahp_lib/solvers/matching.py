@@ -48,12 +48,13 @@ def ma_fahp(
     Each antenna in turn makes its best swap, its best joining-in and its best leaving, each only
     if it has a positive operation preference utility,
 
-    .. math:: \mathrm{OPU} = \big(U(\Psi') - U(\Psi)\big)^+ ,
+    .. math:: \mathrm{OPU} = (U' - U)^+ ,
 
-    where :math:`U` is the EE that `ahp` reaches for a matching. The search ends when a whole sweep
-    changes nothing. Only matchings within the caps are visited, the incumbent keeps its precoder,
-    and a move must raise EE by a millionth. The result is stable, but seldom optimal: see
-    `direct_fahp`. The algorithm itself is in `fahp_lib.algorithms`.
+    where :math:`U` is the EE of the incumbent design, and :math:`U'` that of the design which AHP
+    reaches for the new matching. The search ends when a whole sweep changes nothing. Only matchings
+    within the caps are visited, the incumbent keeps its precoder, and a move must raise EE by a
+    millionth. The result is stable, but seldom optimal: see `direct_fahp`. The algorithm itself is
+    in `fahp_lib.algorithms`.
 
     Parameters
     ----------

@@ -86,7 +86,7 @@ def feasible_moves(
 ) -> list[Move]:
     r"""The moves that keep a matching within the caps, in the order that MA-FAHP tries them.
 
-    Without caps, antenna :math:`i` has :math:`N - |\Psi(i)|` joins and :math:`|\Psi(i)|` leaves.
+    Without caps, an antenna has a join for each chain that it lacks, and a leave for each other.
 
     Parameters
     ----------
@@ -120,7 +120,7 @@ def apply_move(
 ) -> Design:
     r"""The design that MA-FAHP would score for a move, whether or not it is an improvement.
 
-    Its EE is :math:`U(\Psi')`.
+    Its EE is :math:`U'`.
 
     Parameters
     ----------
@@ -148,9 +148,9 @@ def apply_move(
 
 
 def opu(design: Design, move: Move, *, rng: Seed = None, method: Method = "closed-form") -> float:
-    r"""A move's operation preference utility, :math:`(U(\Psi') - U(\Psi))^+`, in bit/s/Hz/W.
+    r"""A move's operation preference utility, :math:`(U' - U)^+`, in bit/s/Hz/W.
 
-    A gain below MA-FAHP's tolerance, a millionth of :math:`U(\Psi)`, counts as 0. A matching is
+    A gain below MA-FAHP's tolerance, a millionth of the design's EE, counts as 0. A design is
     stable when every feasible move has OPU 0. The arguments are those of `apply_move`.
 
     Examples

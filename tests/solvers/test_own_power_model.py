@@ -68,3 +68,12 @@ def test_a_price_that_no_formula_of_ours_has_steers_the_search():
     assert fahp.ma_fahp(problem, rng=0).connections.all()
     steered = fahp.ma_fahp(problem.replace(power_model=DearAntenna()), rng=0)
     assert steered.connections.ravel().tolist() == [False, True, True]
+
+
+def test_a_saved_design_says_that_it_has_lost_its_power_model(tmp_path):
+    design = fahp.ma_fahp(fahp.Problem(H, n_rf=2, power_model=FreeChains()), rng=0)
+    fahp.save_design(tmp_path / "design.npz", design)
+    with pytest.warns(UserWarning, match="saved with a subclass"):
+        loaded = fahp.load_design(tmp_path / "design.npz")
+    mended = replace(loaded, problem=loaded.problem.replace(power_model=FreeChains()))
+    assert mended.energy_efficiency == design.energy_efficiency > loaded.energy_efficiency

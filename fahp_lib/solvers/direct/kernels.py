@@ -28,30 +28,6 @@ def links_of(F: Array) -> Links:
 
 
 @kernel
-def store_links(links: Links, F: Array) -> None:
-    """Make `links` the non-zero entries of F."""
-    antenna, chain, phasor = links
-    F[:, :] = 0.0
-    for t in range(len(antenna)):
-        F[antenna[t], chain[t]] = phasor[t]
-
-
-@kernel
-def overlap(links: Links, A: Array) -> None:
-    """Fill the upper triangle of A with that of FᴴF."""
-    antenna, chain, phasor = links
-    for j in range(len(A)):
-        for m in range(j, len(A)):
-            A[j, m] = 0.0
-    for t in range(len(antenna)):
-        A[chain[t], chain[t]] += 1.0
-        u = t + 1
-        while u < len(antenna) and antenna[u] == antenna[t]:
-            A[chain[t], chain[u]] += phasor[t].conjugate() * phasor[u]
-            u += 1
-
-
-@kernel
 def descending_eigh(C: Array) -> tuple[Array, Array]:
     """The eigenvalues of a Hermitian matrix, largest first, and its eigenvectors as columns."""
     n = len(C)
@@ -85,18 +61,18 @@ def exact_digital(G: Array, costs: Costs, links: Links, W: Array, gains: Array) 
     `gains`, shape (L,), gets the streams' gains.
     """
     antenna, chain, phasor = links
-    n = 0
-    for j in chain:
-        n = max(n, j + 1)
+    n = chain.max() + 1 if len(chain) else 0
     work = np.zeros((4, n, n), np.complex128)
     A, B, K, BK, kept = work[0], work[1], work[2], work[3], np.zeros(n, np.bool_)
-    overlap(links, A)
-    orthonormalise(A, K, kept)
-    for t in range(len(antenna)):  # FᴴGF = B + Bᴴ
+    for t in range(len(antenna)):  # A is the upper triangle of FᴴF, and FᴴGF = B + Bᴴ
         i, j, turn = antenna[t], chain[t], phasor[t].conjugate()
+        A[j, j] += 1.0
         B[j, j] += 0.5 * G[i, i].real
         for u in range(t):
             B[j, chain[u]] += turn * G[i, antenna[u]] * phasor[u]
+            if antenna[u] == i:
+                A[chain[u], j] += phasor[u].conjugate() * phasor[t]
+    orthonormalise(A, K, kept)
     rank = 0
     for j in range(n):  # gather the basis in K's first columns
         if kept[j]:
@@ -177,7 +153,8 @@ def refine(G: Array, costs: Costs, F: Array, W: Array, goal: float, max_sweeps: 
         if gain <= 1e-12 * reached:
             break
         reached += gain
-        store_links(links, F)
+        for t in range(len(antenna)):
+            F[antenna[t], chain[t]] = phasor[t]
         for j in range(len(W)):
             for s in range(len(gains)):
                 W[j, s] = trial[j, s]
