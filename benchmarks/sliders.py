@@ -25,6 +25,9 @@ from tests.demos.catalogue import as_started
 TARGET, SEED_TARGET = 0.3, 1.0  # seconds
 RATIO_TARGET = 1.3
 
+_AT_THE_END = """e => e.options ? e.selectedIndex === e.options.length - 1
+    : e.ariaValueNow === e.ariaValueMax"""
+
 PLOT = """
 from fahp_lib.demos import Slider, demo, show
 
@@ -37,13 +40,14 @@ show(plot)
 
 
 def measure(lab: Lab, source: str, name: str, moves: int) -> dict[str, list[float]]:
-    """Seconds for each move, by slider."""
+    """Seconds for each move, by slider. A demo that has none has its menus moved."""
     demo = lab.run(source)
     times: dict[str, list[float]] = {}
-    for slider in demo.locator(".widget-slider").all():
-        label, handle = slider.locator("label").inner_text(), slider.locator(".noUi-handle")
+    for control in demo.locator(".widget-slider").all() or demo.locator(".widget-dropdown").all():
+        label = control.locator("label").inner_text()
+        handle = control.locator(".noUi-handle, select")
         keys = ["ArrowRight", "ArrowLeft"]
-        if handle.get_attribute("aria-valuenow") == handle.get_attribute("aria-valuemax"):
+        if handle.evaluate(_AT_THE_END):
             keys.reverse()
         if label == "channel seed":
             keys = ["ArrowRight"]

@@ -81,6 +81,14 @@ class Lab:
         return self.page.evaluate(race, limit)
 
 
+def _server_record(folder):
+    """The server's address and token, once it has written them."""
+    try:
+        return json.loads(next(folder.glob(".jupyter_runtime_dir/jpserver-*.json")).read_text())
+    except (StopIteration, ValueError):
+        return None
+
+
 @contextmanager
 def jupyterlab(browser, folder):
     """Serve `folder` on the loopback interface, with none of the user's own settings."""
@@ -108,11 +116,10 @@ def jupyterlab(browser, folder):
         server = subprocess.Popen(command, env=os.environ | private, stdout=stream, stderr=stream)
     try:
         deadline = time.monotonic() + PATIENCE / 1000
-        while "is running at" not in log.read_text():
+        while not (about := _server_record(folder)) or "is running at" not in log.read_text():
             if server.poll() is not None or time.monotonic() > deadline:
                 raise RuntimeError(f"JupyterLab did not start:\n{log.read_text()}")
             time.sleep(0.2)
-        about = json.loads(next(folder.glob(".jupyter_runtime_dir/jpserver-*.json")).read_text())
         page = browser.new_page(viewport={"width": 1300, "height": 1300})
         page.set_default_timeout(PATIENCE)
         page.goto(f"{about['url']}lab?token={about['token']}")

@@ -27,7 +27,7 @@ def as_started():
     found = {}
     for path in sorted((Path(__file__).parents[2] / "book").glob("[0-9]*.ipynb")):
         for _, recipe in recipes(nbformat.read(path, as_version=4)):
-            name = re.findall(r"^shown = (\w+)", recipe, re.M)[-1]
+            name = re.findall(r"^shown = (?:\w+\.)*?(\w+)(?:$|\.starting_at)", recipe, re.M)[-1]
             found.setdefault(full_names.get(name, f"{path.stem}.{name}"), recipe)
     for name in DEMOS:
         module, function = name.split(".")

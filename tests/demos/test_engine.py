@@ -314,6 +314,16 @@ def test_edit_gives_just_what_a_demo_needs_with_its_comments(tmp_path, monkeypat
     )
 
 
+def test_edit_does_not_take_the_name_of_a_function_of_the_readers(monkeypatch):
+    shell = mock.Mock(user_ns={"labelled": len})
+    monkeypatch.setattr("IPython.get_ipython", lambda: shell)
+    edit(labelled)
+    exec(shell.set_next_input.call_args.args[0], shell.user_ns)
+    assert (
+        shell.user_ns["labelled"] is len and shell.user_ns["labelled_demo"].caption == "Labelled."
+    )
+
+
 def test_edit_points_to_the_cell_of_a_demo_that_a_notebook_defines(capsys):
     names = {"__name__": "__main__"}
     exec(MODULE, names)

@@ -1,5 +1,6 @@
 """The calls that put a demo, or its code, into a notebook."""
 
+import re
 import sys
 from importlib.util import find_spec
 from typing import Any
@@ -69,4 +70,6 @@ def edit(demo: Demo, /, **start: Any) -> None:
     elif shell is None or "google.colab" in sys.modules:
         print(code)
     else:
+        if not isinstance(shell.user_ns.get(demo.name, demo), Demo):  # keep the reader's own
+            code = re.sub(rf"^(def |show\(){demo.name}\b", r"\g<0>_demo", code, flags=re.M)
         shell.set_next_input(code)
