@@ -2,6 +2,7 @@
 
 import math
 import re
+import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -92,7 +93,8 @@ class _Parser:
         text = self.data[start:end]
         if text.count(b"(") != text.count(b")"):
             raise damaged("a complex number is cut short")
-        values = np.fromstring(text.translate(_PUNCTUATION).replace(b"NA", b"NaN"), sep=" ")
+        with warnings.catch_warnings(action="error"):  # at a stray letter, NumPy 2.0 only warns
+            values = np.fromstring(text.translate(_PUNCTUATION).replace(b"NA", b"NaN"), sep=" ")
         count = min(shape) if "diagonal" in category else math.prod(shape)
         if len(values) != count * (2 if "complex" in category else 1):
             raise damaged(f"an array of {stored.shape_text(shape)} has {len(values):,} numbers")

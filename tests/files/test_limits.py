@@ -146,6 +146,11 @@ def test_every_truncation_is_refused(read, written):
                 read(whole[:length])
 
 
+def test_a_stray_letter_does_not_shorten_octave_s_last_number(read):
+    with pytest.raises(ValueError, match="damaged"):
+        read("# name: H\n# type: matrix\n# rows: 1\n# columns: 2\n 1 4x5\n")
+
+
 def test_a_flipped_bit_fails_the_checksum(read, written):
     big = rayleigh_channel(64, 128, rng=0)
     for content in ({"H": big}, {"H": {"first": big, "second": 1}}):
