@@ -1,0 +1,57 @@
+"""The API page, built alone with the real configuration."""
+
+import re
+import shutil
+
+import pytest
+from bs4 import BeautifulSoup
+from sphinx.errors import ExtensionError
+
+import fahp_exercises
+import fahp_lib
+import fahp_lib.demos
+from tests.website.test_build import ROOT, build
+from website.api import with_entries
+
+PAGE = (ROOT / "book/api.md").read_text(encoding="utf-8")
+
+
+@pytest.fixture(scope="module")
+def book(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("api")
+    shutil.copy(ROOT / "_config.yml", folder)
+    shutil.copytree(ROOT / "website", folder / "website")
+    (folder / "_toc.yml").write_text("format: jb-book\nroot: index\nchapters:\n- file: book/api\n")
+    (folder / "index.md").write_text("# Front\n")
+    (folder / "book").mkdir()
+    without_links = re.sub(r"\[(.*?)\]\(.*?\)", r"\1", PAGE)
+    (folder / "book/api.md").write_text(without_links, encoding="utf-8")
+    return folder
+
+
+def test_the_page_is_plain_markdown_and_its_example_runs(capsys):
+    assert "```{" not in PAGE
+    exec(re.search(r"```python\n(.*?)```", PAGE, re.S)[1], {})
+    assert float(capsys.readouterr().out.split()[0]) > 0
+
+
+def test_on_the_site_every_public_name_links_to_its_full_entry(book):
+    done = build(book, "html")
+    assert done.returncode == 0, done.stderr
+    page = BeautifulSoup((book / "_build/html/book/api.html").read_text("utf-8"), "html.parser")
+    packages = fahp_lib, fahp_lib.demos, fahp_exercises
+    names = {f"{p.__name__}.{name}" for p in packages for name in p.__all__ if name != "LAST"}
+    assert {link["href"][1:] for link in page.select("td:first-child a[href^='#']")} >= names
+    for name in [*names, "fahp_lib.Design.chains_on", "fahp_lib.demos.Demo.save"]:
+        assert page.find("dt", id=name).find_next_sibling("dd").text.strip(), name
+
+
+def test_in_print_too(book):
+    done = build(book, "latex")
+    assert done.returncode == 0, done.stderr
+    assert "fahp_lib.ma_fahp}" in (book / "_build/latex/book.tex").read_text("utf-8")
+
+
+def test_a_row_for_a_name_that_is_not_public_fails_the_build():
+    with pytest.raises(ExtensionError, match="ma_fhap"):
+        with_entries("| `ma_fhap` | A slip. |")
