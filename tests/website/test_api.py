@@ -1,7 +1,6 @@
 """The API page, built alone with the real configuration."""
 
 import re
-import shutil
 
 import pytest
 from bs4 import BeautifulSoup
@@ -10,23 +9,20 @@ from sphinx.errors import ExtensionError
 import fahp_exercises
 import fahp_lib
 import fahp_lib.demos
-from tests.website.test_build import ROOT, build
+from tests.website.test_build import ROOT, book, build  # noqa: F401
 from website.api import with_entries
 
 PAGE = (ROOT / "book/api.md").read_text(encoding="utf-8")
 
 
 @pytest.fixture(scope="module")
-def book(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("api")
-    shutil.copy(ROOT / "_config.yml", folder)
-    shutil.copytree(ROOT / "website", folder / "website")
-    (folder / "_toc.yml").write_text("format: jb-book\nroot: index\nchapters:\n- file: book/api\n")
-    (folder / "index.md").write_text("# Front\n")
-    (folder / "book").mkdir()
+def reference(book):  # noqa: F811
+    """The small book, with the API page for its only chapter."""
+    (book / "_toc.yml").write_text("format: jb-book\nroot: index\nchapters:\n- file: book/api\n")
+    (book / "book").mkdir()
     without_links = re.sub(r"\[(.*?)\]\(.*?\)", r"\1", PAGE)
-    (folder / "book/api.md").write_text(without_links, encoding="utf-8")
-    return folder
+    (book / "book/api.md").write_text(without_links, encoding="utf-8")
+    return book
 
 
 def test_the_page_is_plain_markdown_and_its_example_runs(capsys):
@@ -35,10 +31,11 @@ def test_the_page_is_plain_markdown_and_its_example_runs(capsys):
     assert float(capsys.readouterr().out.split()[0]) > 0
 
 
-def test_on_the_site_every_public_name_links_to_its_full_entry(book):
-    done = build(book, "html")
+def test_on_the_site_every_public_name_links_to_its_full_entry(reference):
+    done = build(reference, "html")
     assert done.returncode == 0, done.stderr
-    page = BeautifulSoup((book / "_build/html/book/api.html").read_text("utf-8"), "html.parser")
+    html = (reference / "_build/html/book/api.html").read_text("utf-8")
+    page = BeautifulSoup(html, "html.parser")
     packages = fahp_lib, fahp_lib.demos, fahp_exercises
     names = {f"{p.__name__}.{name}" for p in packages for name in p.__all__ if name != "LAST"}
     assert {link["href"][1:] for link in page.select("td:first-child a[href^='#']")} >= names
@@ -46,10 +43,10 @@ def test_on_the_site_every_public_name_links_to_its_full_entry(book):
         assert page.find("dt", id=name).find_next_sibling("dd").text.strip(), name
 
 
-def test_in_print_too(book):
-    done = build(book, "latex")
+def test_in_print_too(reference):
+    done = build(reference, "latex")
     assert done.returncode == 0, done.stderr
-    assert "fahp_lib.ma_fahp}" in (book / "_build/latex/book.tex").read_text("utf-8")
+    assert "fahp_lib.ma_fahp}" in (reference / "_build/latex/book.tex").read_text("utf-8")
 
 
 def test_a_row_for_a_name_that_is_not_public_fails_the_build():
