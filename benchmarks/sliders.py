@@ -13,9 +13,13 @@ The exit status is 1 if any demo's median is 0.3 s or more, if its median for ne
 import argparse
 import sys
 import tempfile
+from collections.abc import Callable
 from functools import partial
+from itertools import cycle, islice
 from pathlib import Path
 from statistics import median
+
+from playwright.sync_api import Locator
 
 from fahp_lib.solvers.warmup import warm_up
 from tests.browser.chromium import chromium
@@ -24,9 +28,6 @@ from tests.demos.catalogue import as_started
 
 TARGET, SEED_TARGET = 0.3, 1.0  # seconds
 RATIO_TARGET = 1.3
-
-_AT_THE_END = """e => e.options ? e.selectedIndex === e.options.length - 1
-    : e.ariaValueNow === e.ariaValueMax"""
 
 PLOT = """
 from fahp_lib.demos import Slider, demo, show
@@ -39,20 +40,27 @@ show(plot)
 """
 
 
+def there_and_back(control: Locator, label: str) -> list[Callable[[], object]]:
+    """The moves to repeat on a slider or a menu."""
+    if (menu := control.locator("select")).count():
+        here = menu.evaluate("menu => menu.selectedIndex")
+        return [partial(menu.select_option, index=n) for n in (abs(here - 1), here)]
+    handle, keys = control.locator(".noUi-handle"), ["ArrowRight", "ArrowLeft"]
+    if handle.get_attribute("aria-valuenow") == handle.get_attribute("aria-valuemax"):
+        keys.reverse()
+    if label == "channel seed":
+        keys = ["ArrowRight"]
+    return [partial(handle.press, key) for key in keys]
+
+
 def measure(lab: Lab, source: str, name: str, moves: int) -> dict[str, list[float]]:
     """Seconds for each move, by slider. A demo that has none has its menus moved."""
     demo = lab.run(source)
     times: dict[str, list[float]] = {}
     for control in demo.locator(".widget-slider").all() or demo.locator(".widget-dropdown").all():
         label = control.locator("label").inner_text()
-        handle = control.locator(".noUi-handle, select")
-        keys = ["ArrowRight", "ArrowLeft"]
-        if handle.evaluate(_AT_THE_END):
-            keys.reverse()
-        if label == "channel seed":
-            keys = ["ArrowRight"]
-        presses = (partial(handle.press, keys[n % len(keys)]) for n in range(moves))
-        taken = [lab.time(demo, press, limit=3_000) for press in presses]
+        actions = islice(cycle(there_and_back(control, label)), moves)
+        taken = [lab.time(demo, action, limit=3_000) for action in actions]
         if None in taken:
             print(f"{name}: a move of {label!r} changed no pixel in 3 s, and is left out")
         times[label] = [seconds for seconds in taken if seconds is not None]
@@ -84,7 +92,7 @@ def main() -> int:
     if args.moves < 2 or args.moves % 2:
         parser.error("--moves must be even and at least 2, so that each slider comes back")
     warm_up()
-    times = {}
+    times, missed = {}, []
     with tempfile.TemporaryDirectory() as folder, chromium() as browser:  # noqa: SIM117
         with jupyterlab(browser, Path(folder)) as lab:
             plot = measure(lab, PLOT, "plot", 4 * args.moves)["slope"]
@@ -92,13 +100,13 @@ def main() -> int:
             for name in args.demos or cells:
                 by_slider = measure(lab, cells[name], name, args.moves)
                 if not (every := sum(by_slider.values(), [])):
-                    print(f"{name:<38} has no slider that changes its picture")
+                    missed.append(f"no move changed the picture of {name}")
                     continue
                 times[name], seeds = by_slider, by_slider.get("channel seed")
                 fresh = f"{median(seeds):.3f}" if seeds else "-"
                 print(f"{name:<38}{median(every):>11.3f}{fresh:>14}{max(every):>11.3f}", flush=True)
             plot += measure(lab, PLOT, "plot", 4 * args.moves)["slope"]
-    missed = misses(times, median(plot)) if times else ["nothing was measured"]
+    missed += misses(times, median(plot)) if times else []
     for miss in missed:
         print(f"Missed: {miss}.")
     return 1 if missed else 0

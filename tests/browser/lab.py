@@ -12,10 +12,10 @@ import nbformat
 
 PATIENCE = 300_000  # ms; a limit on a hang, not a measure of speed
 
-# Resolves to the seconds from the next key press or click until a new picture has been decoded.
+# Resolves to the seconds from the next key, click or choice until a new picture has been decoded.
 _STOPWATCH = """image => {
     let start;
-    for (const type of ["keydown", "click"]) {
+    for (const type of ["keydown", "click", "input"]) {
         addEventListener(type, () => (start ??= performance.now()), {capture: true, once: true});
     }
     window.redrawn = new Promise((resolve) => image.addEventListener("load", async () => {
