@@ -44,6 +44,7 @@ def exercise_3_2(connections: Sequence[int]) -> None:
         limit = n_rf * _PRICES.rf_chain + 64 * _PRICES.phase_shifter + _PRICES.other
         most = sum(_circuits(64, n_rf, n) < limit for n in range(1, 65))
         require(k >= 0 and k == int(k), "Give whole numbers, and 0 if no connection is affordable.")
+        require(k != most + 1, f"With {n_rf} chains that costs a little too much. Round down.")
         require(k <= most, f"With {n_rf} chains that is too many. Are all MN switches counted?")
         require(k == most, f"With {n_rf} chains you can afford more. Idle chains draw nothing.")
 

@@ -66,6 +66,7 @@ def test_the_sliders_beat_ma_fahp_but_not_the_direct_search(chapter):
     assert np.array_equal(chapter.H, chapter.fixed.problem.channel)
     found = fahp.ma_fahp(problem, rng=0)
     assert found.energy_efficiency < scores()[0, 5:10].min() and found.chains_on > 1
+    assert found.energy_efficiency < chapter.fixed.energy_efficiency
     direct = fahp.direct_fahp(problem, rng=0).energy_efficiency
     assert scores().max() < direct < fahp.upper_bound(problem)
 

@@ -177,6 +177,8 @@ def test_a_chain_each_is_stable_and_both_routes_to_the_best_dip(chapter):
     assert np.allclose(routes, [[1.795, 1.735, 2.233], [1.795, 1.579, 2.233]], atol=5e-4)
     best = fahp.exhaustive_search(link, rng=0).energy_efficiency
     assert best == pytest.approx(chapter.together.utility)
+    louder = fahp.refine(fahp.apply_move(stuck, fahp.Move.leave(0, 0)))
+    assert (round(louder.energy_efficiency, 3), round(louder.radiated_power, 3)) == (1.899, 0.2)
 
 
 def test_the_figures_matching_has_ten_moves(chapter):
