@@ -1,12 +1,15 @@
 """Compute the realizations that are wanted and not yet stored."""
 
 import os
+import sys
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
+
+from tqdm import tqdm
 
 from fahp_lib.experiments import engines
 from fahp_lib.experiments.identity import describe, library_digest
@@ -15,6 +18,7 @@ from fahp_lib.experiments.store import Header, Series, StoredSeries, prepare
 
 MAX_BLOCK = 10  # realizations in a task: what a kill can cost each worker
 _BAR = "{percentage:3.0f}%|{bar}| {n:,}/{total:,} solves, {elapsed} gone, {remaining} left{postfix}"
+_bar = partial(tqdm, bar_format=_BAR, smoothing=0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,19 +87,6 @@ def _tasks(requests: Sequence[Request], series: Sequence[Series]) -> list[partia
     return [partial(_solve, scenario.only(_needed(jobs)), jobs) for (_, scenario), jobs in order]
 
 
-@contextmanager
-def _progress(shown: bool, total: int, stored: int) -> Iterator[Callable[[int], object]]:
-    if not shown:
-        yield lambda count: None
-        return
-    from tqdm import tqdm
-
-    note = f"{stored:,} were stored" if stored else None
-    with tqdm(total=total, initial=stored, bar_format=_BAR, smoothing=0, postfix=note) as bar:
-        bar.mininterval = 0.2 if bar.fp.isatty() else 5.0  # spare a log file
-        yield bar.update
-
-
 def run(
     requests: Sequence[Request],
     *,
@@ -112,12 +103,14 @@ def run(
         series = [StoredSeries(folder, request.header()) for request in requests]
     tasks = _tasks(requests, series)
     total = sum(request.realizations for request in requests)
-    missing = sum(len(job.realizations) for task in tasks for job in task.args[1])
-    with _progress(progress, total, total - missing) as advance:
+    stored = total - sum(len(job.realizations) for task in tasks for job in task.args[1])
+    note = f"{stored:,} were stored" if stored else None
+    with _bar(total=total, initial=stored, postfix=note, disable=not progress) as bar:
+        bar.mininterval = 0.2 if progress and sys.stderr.isatty() else 5.0  # spare a log file
         if tasks:
             with closing(engines.results_of(tasks, jobs, scheduler)) as results:
                 for result in results:
                     for number, rows in result.items():
                         series[number].add(rows)
-                        advance(len(rows))
+                        bar.update(len(rows))
     return series
