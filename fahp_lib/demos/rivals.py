@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 import fahp_lib as fahp
 from fahp_lib.demos import Choice, Readout, Slider, demo, seed_slider
 from fahp_lib.methods import METHODS
-from fahp_lib.plots.beams import ANGLES, draw_pattern
+from fahp_lib.plots.beams import draw_beam
 from fahp_lib.plots.power import draw_power
 from fahp_lib.plots.style import LOOKS, line_style, name_rows, panels
 from fahp_lib.plots.wiring import draw_connections
@@ -115,18 +115,16 @@ def rival_beams(
     """Look at where a design with two chains and one stream sends its power."""
     problem = problem_for(channel, n_tx, n_tx, 2, p_max, fahp.PowerModel(switch=switch), seed)
     design, digital = solved(BY_LABEL[method], problem), solved("full_digital", problem)
-    pattern, reference = (fahp.beam_pattern(d.precoder, ANGLES) for d in (design, digital))
 
     top, bottom = panels(figure, 2, 1, bottom=0.28, top=0.28, gap=0.5, height_ratios=(7, 1))
     look = LOOKS[design.method]
-    draw_pattern(top, ANGLES, reference, **line_style("full_digital"), linewidth=0.9)
-    draw_pattern(top, ANGLES, pattern, color=look.color, label=look.label)
+    best = draw_beam(top, digital.precoder, **line_style("full_digital"), linewidth=0.9).max()
+    peak = draw_beam(top, design.precoder, color=look.color, label=look.label).max()
     top.set(xticks=(-90, 0, 50, 90), yticks=(-20, 0, 20))
     top.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0)
     draw_connections(bottom, design.connections, across=True)
     bottom.set(xticks=[], yticks=[], ylabel="chain")
 
-    peak, best = pattern.max(), reference.max()
     antennas = design.antennas_on
     return Readout(
         f"{method} uses {antennas} of {n_tx} antennas. Its pattern peaks at "
