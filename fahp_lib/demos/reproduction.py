@@ -26,11 +26,6 @@ def readings(figure: Figure, experiment: str, reading: str) -> Readout:
     """Redraw a figure from the stored run, and judge its claims again."""
     summary, drawn = load_summary(), set(FIGURES[experiment])
     draw_figure(figure, summary, experiment, reading)
-    if experiment in ("power", "chains", "antennas"):  # their labels are placed for a taller figure
-        figure.axes[0].set_ylabel("EE (bit/s/Hz/W)")
-        for ax, x in zip(figure.axes, (-0.2, 0.35), strict=True):
-            if legend := ax.get_legend():
-                legend.set_bbox_to_anchor((x, -0.27))
     found = {
         number: claim.judge(summary, reading).verdict
         for number, claim in enumerate(CLAIMS, start=1)

@@ -17,6 +17,7 @@ from fahp_lib.plots.style import EE_LABEL, GREY, line_style, panels
 from fahp_lib.plots.sweeps import draw_means, label_x
 
 HEIGHT = 4.3  # inches, at the book's width
+_LEGEND_DROP = 0.45  # inches below the axes, to clear the x label
 _SYMBOLS = {"n_tx": "M = {}", "n_rf": "N = {}", "n_streams": "L = {}", "p_max_dbw": "{} dBW"}
 _BEAM_LIMITS = (-25.0, 20.0)  # dBi
 
@@ -62,11 +63,13 @@ def _efficiency(figure: Figure, summary: Summary, name: str, reading: str) -> No
         faint = {**_look(method), "alpha": 0.35, "marker": "", "label": "_"}
         right.plot(curves.values, curves.mean(method), **faint)
     draw_curves(right, curves, BEYOND)
-    left.set(title="The paper's comparison", ylabel=EE_LABEL, ylim=(0, None))
+    inches = left.get_position().height * figure.get_figheight()
+    ylabel = EE_LABEL if inches > 2 else "EE (bit/s/Hz/W)"
+    left.set(title="The paper's comparison", ylabel=ylabel, ylim=(0, None))
     right.set_title("Not in the paper")
     below: Any = {"loc": "upper left", "handlelength": 2.6, "columnspacing": 1.0}
-    left.legend(ncols=2, bbox_to_anchor=(-0.2, -0.2), **below)
-    right.legend(bbox_to_anchor=(0.35, -0.2), **below)
+    left.legend(ncols=2, bbox_to_anchor=(-0.2, -_LEGEND_DROP / inches), **below)
+    right.legend(bbox_to_anchor=(0.35, -_LEGEND_DROP / inches), **below)
     _footnote(figure, summary, curves)
 
 
@@ -105,7 +108,7 @@ def _beam(figure: Figure, summary: Summary, name: str, reading: str) -> None:
 
 
 def draw_figure(figure: Figure, summary: Summary, name: str, reading: str = OURS) -> None:
-    """Draw one of `FIGURES` on an empty `figure`, which should be `HEIGHT` inches tall.
+    """Draw one of `FIGURES` on an empty `figure`. The polar one needs `HEIGHT` inches.
 
     >>> from fahp_lib.experiments.paper.summary import load_summary
     >>> figure = Figure(figsize=(7, HEIGHT))
