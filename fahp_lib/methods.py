@@ -6,14 +6,10 @@
 """
 
 from collections.abc import Callable, Iterator, Mapping
-from typing import TYPE_CHECKING
 
 import fahp_lib
 
-if TYPE_CHECKING:
-    from fahp_lib.model.design import Design
-
-Solver = Callable[..., "Design"]  # called as solver(problem, rng=...)
+Solver = Callable[..., "fahp_lib.Design"]  # called as solver(problem, rng=...)
 
 _NAMES = (
     "full_digital",

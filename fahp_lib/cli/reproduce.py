@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from fahp_lib.atomic import atomic_write
 from fahp_lib.experiments.paper.plan import FIGURES, PAPER_REALIZATIONS
 
 if TYPE_CHECKING:
@@ -42,7 +43,6 @@ def _write_figures(summary: "Summary", names: list[str], out: Path) -> None:
     import matplotlib as mpl
     from matplotlib.figure import Figure
 
-    from fahp_lib.atomic import atomic_write
     from fahp_lib.plots.paper import HEIGHT, draw_figure
     from fahp_lib.plots.style import RC, WIDTH
 
@@ -57,7 +57,6 @@ def _write_figures(summary: "Summary", names: list[str], out: Path) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Simulate, then write the summary, the verdicts and the figures. Return the exit status."""
-    from fahp_lib.atomic import atomic_write
     from fahp_lib.experiments import store
     from fahp_lib.experiments.engines import WorkerLost
     from fahp_lib.experiments.identity import library_digest

@@ -41,11 +41,8 @@ File = tuple[str, bytes]
 @lru_cache(maxsize=2)
 def _read(file: File | None, variable: str, axes: str) -> ChannelFile:
     if file is None:
-        file, variable, axes = (
-            (STREET.name, STREET.read_bytes()),
-            variable or _VARIABLE,
-            axes or _AXES,
-        )
+        file = STREET.name, STREET.read_bytes()
+        variable, axes = variable or _VARIABLE, axes or _AXES
     stream = io.BytesIO(file[1])
     stream.name = file[0]
     return read_channels(stream, variable or None, axes or None)

@@ -42,16 +42,12 @@ def library_digest() -> str:
     return digest([path.read_text(encoding="utf-8") for path in _numerical_files()])
 
 
-def describe(value: object) -> Any:
+def describe(value: Any, path: tuple[int, ...] = ()) -> Any:
     """`value` as JSON: itself if it is plain, otherwise a name and a digest of what it holds.
 
     >>> describe({"p_max": np.float64(10), "n_tx": (4, 4)})
     {'p_max': 10, 'n_tx': [4, 4]}
     """
-    return _describe(value, ())
-
-
-def _describe(value: Any, path: tuple[int, ...]) -> Any:
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
@@ -60,20 +56,20 @@ def _describe(value: Any, path: tuple[int, ...]) -> Any:
         return value if math.isfinite(value) else repr(value)
     if value is None or isinstance(value, bool | int | str):
         return value
-    if id(value) in path:
+    if id(value) in path:  # the ids of the objects that hold this one
         return "itself"
     path = (*path, id(value))
     if isinstance(value, Mapping):
-        return {str(key): _describe(item, path) for key, item in value.items()}
+        return {str(key): describe(item, path) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_describe(item, path) for item in value]
+        return [describe(item, path) for item in value]
     if isinstance(value, set | frozenset):
-        return sorted(json.dumps(_describe(item, path), sort_keys=True) for item in value)
+        return sorted(json.dumps(describe(item, path), sort_keys=True) for item in value)
     if isinstance(value, np.ndarray) and value.dtype != object:
         return f"{value.dtype} array {value.shape} #{digest(value.tobytes())}"
     name = getattr(value, "__name__", type(value).__name__)
     contents = _contents(value)
-    return name if contents is None else f"{name} #{digest(_describe(contents, path))}"
+    return name if contents is None else f"{name} #{digest(describe(contents, path))}"
 
 
 def _contents(value: Any) -> Any:

@@ -35,10 +35,8 @@ def draw_batch(ax: Axes, designs: Sequence[Design], bounds: Sequence[float]) -> 
     style |= {"linestyle": "", "markersize": 6 if len(designs) <= _MARKED else 2}
     ax.plot(samples, [design.energy_efficiency for design in designs], **style)
     if designs[0].structure == "fully-adaptive":
-        ax.stairs(
-            bounds, np.arange(len(designs) + 1) - 0.5, baseline=None, color=INK, linestyle=":"
-        )
-        ax.patches[-1].set_label("upper bound")
+        edges = np.arange(len(designs) + 1) - 0.5
+        ax.stairs(bounds, edges, baseline=None, color=INK, linestyle=":", label="upper bound")
     if zero := [k for k, design in enumerate(designs) if not design.problem.channel.any()]:
         ax.plot(zero, np.zeros(len(zero)), "o", color=INK, mfc="white", label="all-zero channel")
     ax.set(xlabel="sample", ylabel="EE (bit/s/Hz/W)")

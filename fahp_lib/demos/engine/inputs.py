@@ -15,7 +15,6 @@ from fahp_lib.demos.engine.controls import (
     LAST,
     Choice,
     Click,
-    Control,
     Grid,
     Player,
     Slider,
@@ -260,7 +259,7 @@ class GridInput(Input):
                     cell.style = (self.off, self.on[j], self.selected)[states[i, j]]
 
 
-_INPUTS: dict[type, type[Input]] = {
+INPUTS: dict[type, type[Input]] = {
     Slider: OptionsInput,
     Choice: OptionsInput,
     Text: TextInput,
@@ -268,8 +267,3 @@ _INPUTS: dict[type, type[Input]] = {
     Player: PlayerInput,
     Grid: GridInput,
 }
-
-
-def make_input(control: Control, changed: Changed) -> Input:
-    """The widgets for one control."""
-    return _INPUTS[type(control)](control, changed)

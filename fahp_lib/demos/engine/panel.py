@@ -12,7 +12,7 @@ import ipywidgets as widgets
 
 from fahp_lib.demos.engine.controls import Grid
 from fahp_lib.demos.engine.core import Demo, Frame, collection_paused
-from fahp_lib.demos.engine.inputs import GridInput, button, make_input
+from fahp_lib.demos.engine.inputs import INPUTS, GridInput, button
 
 # JupyterLab may serve widgets on a thread of their own, and Matplotlib's settings are global.
 _DRAWING = threading.RLock()
@@ -31,7 +31,7 @@ class Panel:
         self.error: Exception | None = None
         self.redrawn: Callable[[], None] = lambda: None
         self.inputs = {
-            name: make_input(control, partial(self._move, name))
+            name: INPUTS[type(control)](control, partial(self._move, name))
             for name, control in demo.controls.items()
         }
         controls = widgets.Box(

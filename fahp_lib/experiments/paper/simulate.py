@@ -14,7 +14,6 @@ from fahp_lib.experiments.paper.plan import EXPERIMENTS, FIGURES, OURS, READINGS
 from fahp_lib.experiments.paper.summary import FORMAT, Summary
 from fahp_lib.experiments.runner import Request, run
 from fahp_lib.experiments.scenario import Scenario, named_solver
-from fahp_lib.experiments.store import Series
 from fahp_lib.model import checks
 from fahp_lib.model.channels import line_of_sight_channel, rayleigh_channel
 
@@ -23,6 +22,7 @@ _DROPPED = ("total_power", "antennas_on", "converged")
 _WITH_MARGIN = ("energy_efficiency", "lead")
 
 Place = tuple[str, str, str]  # reading, experiment, method
+Columns = dict[str, Any]  # a value for each realization
 
 
 def request_for(place: Place, value: float, seed: int = 0, realizations: int = 1) -> Request:
@@ -47,7 +47,7 @@ def _places(figures: Iterable[str], readings: Iterable[str]) -> Iterator[Place]:
             yield from ((reading, name, method) for method in EXPERIMENTS[name].methods)
 
 
-def _solve_once(curves: Mapping[Place, list[Request]], **engine: Any) -> dict[Request, Series]:
+def _solve_once(curves: Mapping[Place, list[Request]], **engine: Any) -> dict[Request, Columns]:
     """Run the requests. Those that ask the same question, in any figure, share one series."""
     scenarios: dict[str, Scenario] = {}
     largest: dict[tuple[Any, ...], Request] = {}
@@ -59,14 +59,14 @@ def _solve_once(curves: Mapping[Place, list[Request]], **engine: Any) -> dict[Re
         if key not in largest or request.realizations > largest[key].realizations:
             largest[key] = dataclasses.replace(request, scenario=scenario)
     series = dict(zip(largest, run(list(largest.values()), **engine), strict=True))
-    return {request: series[key] for request, key in keys.items()}
+    return {r: series[key].table(range(r.realizations)) for r, key in keys.items()}
 
 
 def _rounded(values: Iterable[float], digits: int = 5) -> list[float]:
     return [float(f"{value:.{digits}g}") for value in values]
 
 
-def _condense(points: list[dict[str, Any]]) -> dict[str, Any]:
+def _condense(points: list[Columns]) -> dict[str, Any]:
     """One method's curve, from its columns at each value."""
     columns = [name for name in points[0] if name not in _DROPPED]
     stats = {name: np.array([mean_and_margin(p[name]) for p in points]) for name in columns}
@@ -104,16 +104,12 @@ def simulate(
         ]
         for place in _places(figures, READINGS if readings else [OURS])
     }
-    series = _solve_once(curves, **engine)
-
-    def columns(request: Request) -> dict[str, Any]:
-        return series[request].table(range(request.realizations))
-
+    columns = _solve_once(curves, **engine)
     found: dict[str, dict[str, Any]] = {}
     for (reading, name, method), curve in curves.items():
-        experiment, points = EXPERIMENTS[name], [columns(request) for request in curve]
+        experiment, points = EXPERIMENTS[name], [columns[request] for request in curve]
         for point, paper in zip(points, curves[reading, name, "ma_fahp"], strict=True):
-            point["lead"] = columns(paper)["energy_efficiency"] - point["energy_efficiency"]
+            point["lead"] = columns[paper]["energy_efficiency"] - point["energy_efficiency"]
         about = {
             "parameter": experiment.parameter,
             "values": READINGS[reading].values(experiment),
