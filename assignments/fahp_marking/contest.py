@@ -11,6 +11,10 @@ from fahp_lib.model.checks import Array
 from fahp_marking.scheme import Answer, Criterion, Miss, Task, require
 
 CHANNELS = 24
+_UP_TO_AHP = (
+    *("last", "energy", "efficiency", "water_filling", "dinkelbach", "_best_powers", "target"),
+    *("phasors", "random_phasors", "digital_step", "analog_step", "ahp", "utility"),
+)
 
 
 def _score(answer: Answer, problem: fahp.Problem) -> float:
@@ -55,6 +59,7 @@ TASKS = (
         may_use=(
             "model",
             *(f"solvers/{name}" for name in ("ahp", "digital", "kernels", "lbfgs", "state")),
+            *(f"algorithms.py:{name}" for name in _UP_TO_AHP),
         ),
     ),
 )

@@ -21,7 +21,7 @@ _LIBRARY = os.path.dirname(fahp_lib.__file__) + os.sep
 
 
 def guarded(function: Answer, may_use: Sequence[str]) -> Answer:
-    """`function`, kept to the files and folders of fahp_lib whose paths start as in `may_use`."""
+    """`function`, kept to what `may_use` lists of fahp_lib: folders, files, or "file.py:name"."""
     allowed = tuple(_LIBRARY + os.path.normpath(path) for path in ("__init__.py", *may_use))
 
     def call(*arguments: Any) -> Any:
@@ -29,11 +29,11 @@ def guarded(function: Answer, may_use: Sequence[str]) -> Answer:
 
         def watch(frame: FrameType, event: str, _: object) -> None:
             code = frame.f_code
-            barred = code.co_filename.startswith(_LIBRARY) and not code.co_filename.startswith(
-                allowed
-            )
+            name = code.co_qualname.partition(".")[0]
+            place = f"{code.co_filename}:{name}"
+            barred = place.startswith(_LIBRARY) and not place.startswith(allowed)
             if barred and code.co_flags & CO_OPTIMIZED:  # a function, not a module being imported
-                borrowed.append(code.co_qualname.partition(".")[0])
+                borrowed.append(name)
                 raise Miss  # the student may catch this, so `borrowed` is what counts
 
         copies = [item.copy() if isinstance(item, np.ndarray) else item for item in arguments]

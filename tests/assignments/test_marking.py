@@ -8,6 +8,7 @@ import pytest
 
 import fahp_lib as fahp
 from fahp_exercises import from_chapter
+from fahp_lib import algorithms
 
 
 @pytest.fixture(scope="module")
@@ -175,6 +176,7 @@ def test_the_library_earns_nothing_under_an_alias_or_inside_a_try(hand_in):
     for task, function, name in (
         ("my_design", careful, "direct_fahp"),
         ("my_design", lambda problem: fahp.refine(fahp.ahp(problem, np.eye(16, 4))), "refine"),
+        ("my_design", lambda problem: list(algorithms.ma_fahp(problem, None)), "ma_fahp"),
         ("circuit_power", circuit_power, "PowerModel"),
     ):
         marks, feedback = hand_in(task, function=function)

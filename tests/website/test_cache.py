@@ -31,5 +31,5 @@ def test_frames_depend_on_the_modules_and_data_that_their_demo_used(tmp_path):
     frames("from fahp_lib.demos.street import street_noise as shown", Cache(tmp_path), web=False)
     (entry,) = tmp_path.iterdir()
     used = {Path(file).name for file in json.loads(entry.read_text())["files"]}
-    assert {"street.py", "direct.py", "street_canyon_28GHz.npz"} <= used
+    assert {"street.py", "climbing.py", "street_canyon_28GHz.npz"} <= used
     assert not {"tour.py", "paper_summary.json"} & used
