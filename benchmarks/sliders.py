@@ -3,17 +3,19 @@
     python benchmarks/sliders.py [DEMO ...] [--moves N]
 
 A demo starts as its chapter starts it. Each slider steps away and back; the channel seed steps
-onward, so that every such move solves afresh. "plot" is the floor that Matplotlib, Jupyter and the
-browser set: the same measurement for a demo that draws one line, made before and after the others.
+onward, so that every such move solves afresh. The floor is what Matplotlib, Jupyter and the browser
+take for a demo that draws one line. A machine's speed drifts, so it is measured beside each demo,
+in the same notebook and by turns with its sliders.
 
-The exit status is 1 if any demo's median is 0.3 s or more, if its median for new seeds is over
-1 s, or if the median over the demos is more than 1.3 times the floor.
+The exit status is 1 if any demo's median, over all moves or over first moves, is 0.3 s or more, if
+its median for new seeds is over 1 s, or if the median demo takes over 1.3 times its floor.
 """
 
 import argparse
 import sys
 import tempfile
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from itertools import cycle, islice
 from pathlib import Path
@@ -53,30 +55,62 @@ def there_and_back(control: Locator, label: str) -> list[Callable[[], object]]:
     return [partial(handle.press, key) for key in keys]
 
 
-def measure(lab: Lab, source: str, name: str, moves: int) -> dict[str, list[float]]:
-    """Seconds for each move, by slider. A demo that has none has its menus moved."""
-    demo = lab.run(source)
-    times: dict[str, list[float]] = {}
-    for control in demo.locator(".widget-slider").all() or demo.locator(".widget-dropdown").all():
+@dataclass
+class Times:
+    """Seconds for each move of a demo, by slider, and for each move of the single line."""
+
+    by_slider: dict[str, list[float]]
+    floor: list[float]
+
+    @property
+    def every(self) -> list[float]:
+        return sum(self.by_slider.values(), [])
+
+    @property
+    def first(self) -> float:
+        """The median of each slider's first move, whose result no demo can have remembered."""
+        return median(times[0] for times in self.by_slider.values() if times)
+
+    @property
+    def new_seed(self) -> float:
+        return median(self.by_slider.get("channel seed") or [0])
+
+    @property
+    def ratio(self) -> float:
+        return median(self.every) / median(self.floor)
+
+
+def measure(lab: Lab, source: str, name: str, moves: int) -> Times:
+    """Move each of a demo's sliders, or its menus if it has none."""
+    both = lab.run(source, PLOT)
+    demo, plot, times = both.nth(0), both.nth(1), Times({}, [])
+
+    def timed(panel: Locator, control: Locator) -> list[float]:
         label = control.locator("label").inner_text()
         actions = islice(cycle(there_and_back(control, label)), moves)
-        taken = [lab.time(demo, action, limit=3_000) for action in actions]
+        taken = [lab.time(panel, action, limit=2_000) for action in actions]
         if None in taken:
-            print(f"{name}: a move of {label!r} changed no pixel in 3 s, and is left out")
-        times[label] = [seconds for seconds in taken if seconds is not None]
+            print(f"{name}: a move of {label!r} changed no pixel in 2 s, and is left out")
+        return [seconds for seconds in taken if seconds is not None]
+
+    timed(plot, plot.locator(".widget-slider"))  # until the notebook has finished loading
+    for control in demo.locator(".widget-slider").all() or demo.locator(".widget-dropdown").all():
+        times.by_slider[control.locator("label").inner_text()] = timed(demo, control)
+        times.floor += timed(plot, plot.locator(".widget-slider"))
     return times
 
 
-def misses(times: dict[str, dict[str, list[float]]], floor: float) -> list[str]:
-    """The targets that are not met, given each demo's times by slider."""
-    medians = {name: median(sum(by_slider.values(), [])) for name, by_slider in times.items()}
-    found = [f"{name} takes {TARGET} s or more" for name in times if medians[name] >= TARGET]
-    for name, by_slider in times.items():
-        if median(by_slider.get("channel seed") or [0]) > SEED_TARGET:
+def misses(demos: dict[str, Times]) -> list[str]:
+    """The targets that are not met."""
+    found = []
+    for name, times in demos.items():
+        if max(median(times.every), times.first) >= TARGET:
+            found.append(f"{name} takes {TARGET} s or more")
+        if times.new_seed > SEED_TARGET:
             found.append(f"{name} takes over {SEED_TARGET} s for a new seed")
-    typical = median(medians.values())
-    print(f"floor {floor:.3f} s; median demo {typical:.3f} s, or {typical / floor:.2f} times that")
-    if typical > RATIO_TARGET * floor:
+    ratio = median(times.ratio for times in demos.values())
+    print(f"The median demo takes {ratio:.2f} times its floor.")
+    if ratio > RATIO_TARGET:
         found.append(f"the median demo takes over {RATIO_TARGET} times the floor")
     return found
 
@@ -95,18 +129,18 @@ def main() -> int:
     times, missed = {}, []
     with tempfile.TemporaryDirectory() as folder, chromium() as browser:  # noqa: SIM117
         with jupyterlab(browser, Path(folder)) as lab:
-            plot = measure(lab, PLOT, "plot", 4 * args.moves)["slope"]
-            print(f"{'demo':<38}{'median (s)':>11}{'new seed (s)':>14}{'worst (s)':>11}")
+            columns = "median", "first", "new seed", "worst", "floor", "ratio"
+            print(f"{'demo (seconds)':<38}", *(f"{column:>8}" for column in columns))
             for name in args.demos or cells:
-                by_slider = measure(lab, cells[name], name, args.moves)
-                if not (every := sum(by_slider.values(), [])):
+                found = measure(lab, cells[name], name, args.moves)
+                if not (every := found.every):
                     missed.append(f"no move changed the picture of {name}")
                     continue
-                times[name], seeds = by_slider, by_slider.get("channel seed")
-                fresh = f"{median(seeds):.3f}" if seeds else "-"
-                print(f"{name:<38}{median(every):>11.3f}{fresh:>14}{max(every):>11.3f}", flush=True)
-            plot += measure(lab, PLOT, "plot", 4 * args.moves)["slope"]
-    missed += misses(times, median(plot)) if times else []
+                times[name] = found
+                row = median(every), found.first, found.new_seed, max(every), median(found.floor)
+                figures = (f"{x:8.3f}" if x else f"{'-':>8}" for x in (*row, found.ratio))
+                print(f"{name:<38}", *figures, flush=True)
+    missed += misses(times) if times else []
     for miss in missed:
         print(f"Missed: {miss}.")
     return 1 if missed else 0
