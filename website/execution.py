@@ -21,13 +21,16 @@ def executed(path: Path, cache: Cache) -> NotebookNode:
     """The notebook at `path` with its outputs. A change to its prose alone runs nothing."""
     notebook = nbformat.read(path, as_version=4)
     notebook.metadata.language_info = {"name": "python"}
-    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    # A page has no use for a plain `interact`, and nbclient's answers to its Output widget can
+    # leave the kernel deaf to the next cell.
+    code = (cell for cell in notebook.cells if cell.cell_type == "code")
+    cells = [cell for cell in code if "interact" not in cell.metadata.get("tags", [])]
 
     def run() -> tuple[Any, list[str]]:
         steps = [new_code_cell(_SHARP), new_code_cell(WATCH), *cells, new_code_cell(REPORT)]
         NotebookClient(
             nbformat.v4.new_notebook(cells=steps),
-            timeout=900,
+            timeout=300,
             kernel_name="python3",
             store_widget_state=False,
             resources={"metadata": {"path": str(path.parent)}},

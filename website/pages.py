@@ -27,7 +27,6 @@ from website.recipes import recipes
 from website.solutions import fold_solutions, gather_solutions
 
 _LOG = logging.getLogger(__name__)
-_NEEDS_A_KERNEL = {"starter", "interact"}  # tags of cells whose output means nothing on a page
 
 
 def notebooks(env: BuildEnvironment) -> dict[str, Path]:
@@ -80,7 +79,7 @@ class Pages:
         for cell in notebook.cells:
             for fault in faults(cell):
                 _LOG.warning("%s:\n%s", fault, cell.source, location=name)
-            if _NEEDS_A_KERNEL & set(cell.metadata.get("tags", [])):
+            if "starter" in cell.metadata.get("tags", []):  # "no answer yet" helps no page
                 cell.outputs = []
             demos = [self.demos[recipe] for home, recipe in shown if home is cell]
             cells += [cell, *self._illustrate(name, cell, demos, pictures)]
