@@ -87,7 +87,7 @@ def _circuit_power(answer: Answer, rng: Generator, full: bool = False, idle: boo
         "Antennas are counted as chains: a chain is a column of D.": (
             wanted + (D.any(axis=1).sum() - D.any(axis=0).sum()) * model.rf_chain
         ),
-        "P_o is missing.": wanted - model.other,
+        "P_other is missing.": wanted - model.other,
     }
     case = (D, *astuple(model)[:4])
     expect(answer(*case), wanted, case, slips)
