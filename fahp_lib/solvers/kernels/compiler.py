@@ -19,7 +19,7 @@ def _give_up(error: Exception) -> None:
     enabled = False
     cause = f"{type(error).__name__}: {str(error).strip()}".splitlines()[0]
     warnings.warn(
-        f"Numba cannot compile the solvers ({cause}), so they run in NumPy, about 25 times more "
+        f"Numba cannot compile the solvers ({cause}), so they run in NumPy, about 20 times more "
         "slowly. Another version of Numba may mend this",
         RuntimeWarning,
         stacklevel=2,
